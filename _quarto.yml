@@ -1,0 +1,110 @@
+# The book. `make book` copies this file beside the staged notebooks, so its paths are relative to nbs/.
+project:
+  type: website
+  output-dir: _docs
+  render:
+    - "**/*.ipynb"
+    - "!explore.ipynb" # the page of `make explore`
+
+format:
+  html:
+    theme: # book.css holds the colours of both
+      light: default
+      dark: default
+    css: book.css
+    lang: en-GB
+    toc: true
+    toc-depth: 2
+
+smalldocs:
+  linkify: true
+
+website:
+  title: Multivariate nonparametric tests
+  description: Tests of independence and location with spatial signs and ranks, derived, coded and tried on data.
+  page-navigation: true
+  navbar:
+    search: true
+  sidebar:
+    style: floating
+    collapse-level: 1
+    contents:
+      - text: Quick start
+        href: index.ipynb
+      - choosing.ipynb
+      - section: Signs, ranks and shapes
+        contents:
+          - estimators/signs_ranks.ipynb
+          - estimators/standardize.ipynb
+          - estimators/iteration.ipynb
+          - estimators/spatial_median.ipynb
+          - estimators/shapes.ipynb
+          - estimators/hettmansperger_randles.ipynb
+          - estimators/hodges_lehmann.ipynb
+          - estimators/oja_median.ipynb
+          - estimators/rank_matrices.ipynb
+          - estimators/scores.ipynb
+      - section: Null distributions
+        contents:
+          - null/laws.ipynb
+          - null/weighted_chi_square.ipynb
+          - null/rearrangements.ipynb
+          - null/moments.ipynb
+          - null/pvalues.ipynb
+          - null/size_study.ipynb
+      - section: Independence
+        contents:
+          - independence/framework.ipynb
+          - independence/wilks.ipynb
+          - independence/puri_sen.ipynb
+          - independence/quadrant.ipynb
+          - independence/spearman.ipynb
+          - independence/kendall.ipynb
+          - independence/rank_scores.ipynb
+          - independence/interdirections.ipynb
+          - independence/association.ipynb
+          - independence/compare.ipynb
+          - independence/limits.ipynb
+      - section: Location
+        contents:
+          - location/one_sample.ipynb
+          - location/several_samples.ipynb
+      - section: Efficiency and power
+        contents:
+          - efficiency/distributions.ipynb
+          - efficiency/constants.ipynb
+          - efficiency/are.ipynb
+          - efficiency/power.ipynb
+          - efficiency/simulation.ipynb
+      - section: Case studies
+        contents:
+          - case_studies/aerobic.ipynb
+          - case_studies/heptathlon.ipynb
+          - case_studies/head_sizes.ipynb
+          - case_studies/skulls.ipynb
+      - section: Labs
+        contents:
+          - labs/signs_and_ranks.ipynb
+          - labs/permutation_tests.ipynb
+          - labs/robustness.ipynb
+          - labs/planning.ipynb
+      - section: Reference
+        contents:
+          - reference/functions.ipynb
+          - reference/package.ipynb
+          - reference/commands.ipynb
+          - reference/notation.ipynb
+          - reference/formats.ipynb
+          - reference/speed.ipynb
+          - reference/published.ipynb
+          - reference/from_r.ipynb
+      - section: Internals
+        contents:
+          - core/errors.ipynb
+          - core/names.ipynb
+          - core/inputs.ipynb
+          - core/results.ipynb
+          - core/work.ipynb
+          - data/datasets.ipynb
+          - viz/style.ipynb
+          - book/effort.ipynb

@@ -1,0 +1,101 @@
+"""Check the rendered book: its links, figures and formulas, and how it behaves in a browser."""
+
+import os
+import re
+import shutil
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+from bs4 import BeautifulSoup
+from playwright.sync_api import Page, Route, sync_playwright
+
+STRAY_TEX = re.compile(r"\$|\\[A-Za-z]{2,}|\\[(\[]|[_^]\{")
+TEX_ERROR = """([tex, displayMode]) => {
+    try { katex.renderToString(tex, {displayMode, strict: false}); } catch (error) { return error.message; }
+}"""
+TOO_WIDE = "main => main.scrollWidth > main.clientWidth + 1"
+
+
+def chromium() -> str | None:
+    """The browser named by the variable CHROMIUM, or else one on the PATH."""
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def _broken_links(site: Path, pages: dict[Path, BeautifulSoup]) -> Iterator[str]:
+    @cache
+    def anchors(path: Path) -> set[str]:
+        return {str(tag["id"]) for tag in pages[path].select("[id]")}
+
+    sources = defaultdict(set)
+    for path, page in pages.items():
+        for tag in page.select("[href], [src]"):
+            link = urlsplit(str(tag.get("href") or tag.get("src") or ""))
+            if link.scheme or link.netloc:
+                continue
+            target = Path(os.path.normpath(path.parent / unquote(link.path))) if link.path else path
+            name = os.path.relpath(target, site)
+            if not (target.exists() and target.is_relative_to(site)):
+                sources[name].add(path)
+            elif link.fragment and target in pages and unquote(link.fragment) not in anchors(target):
+                sources[f"{name}#{link.fragment}"].add(path)
+    for name, paths in sorted(sources.items()):
+        first, *others = sorted(path.relative_to(site) for path in paths)
+        yield f"{first}: broken link to {name}" + (f" (and from {len(others)} more)" if others else "")
+
+
+def _content_problems(page: BeautifulSoup) -> Iterator[str]:
+    for number, image in enumerate(page.select("main img"), 1):
+        if not str(image.get("alt", "")).strip():
+            yield f"figure {number} has no alt text; start its cell with `#| fig-alt: ...`"
+    verbatim = {id(text) for tag in page.select("pre, code, .math") for text in tag.strings}
+    for text in (text for main in page.select("main") for text in main.strings):
+        if id(text) not in verbatim and (stray := STRAY_TEX.search(text)):
+            yield f"TeX outside a formula: {text[max(0, stray.start() - 30) : stray.end() + 30]!r}"
+
+
+def _formula_problems(tab: Page, page: BeautifulSoup) -> list[str]:
+    # The page itself draws a bad formula in red and carries on, so ask KaTeX again, strictly.
+    formulas = [(tag.text[2:-2], "display" in tag["class"]) for tag in page.select("main .math")]
+    errors = tab.evaluate(f"formulas => formulas.map({TEX_ERROR})", formulas)
+    return [f"{error} in {tex[:80]!r}" for (tex, _), error in zip(formulas, errors, strict=True) if error]
+
+
+def _browser_problems(browser: str, pages: dict[Path, BeautifulSoup]) -> Iterator[tuple[Path, str]]:
+    found: list[str] = []
+
+    def refuse(route: Route) -> None:
+        found.append(f"asks the network for {route.request.url}")
+        route.abort()
+
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=browser).new_page(
+            viewport={"width": 375, "height": 700}
+        )
+        tab.route(re.compile(r"^(?!file:|data:)"), refuse)
+        tab.on("pageerror", lambda error: found.append(f"a script failed: {error.message}"))
+        for path, page in pages.items():
+            tab.goto(path.as_uri())
+            found += _formula_problems(tab, page)
+            if tab.locator(".math:not(:has(.katex, .katex-error))").count():
+                found.append("a formula was left as TeX")
+            if tab.locator("main").evaluate(TOO_WIDE):
+                found.append("is wider than a phone, and is cut off")
+            yield from ((path, problem) for problem in found)
+            found.clear()
+
+
+def check(site: Path, visit: Sequence[str]) -> list[str]:
+    """Everything wrong with the site. The pages named in `visit` are also opened in Chromium."""
+    site = site.resolve()
+    pages = {path: BeautifulSoup(path.read_bytes(), "html.parser") for path in sorted(site.rglob("*.html"))}
+    found = [(path, problem) for path, page in pages.items() for problem in _content_problems(page)]
+    visited = {path: pages[path] for name in visit if (path := site / f"{name}.html") in pages}
+    if not (browser := chromium()):
+        print("Chromium was not found, so formulas, requests to the network and widths are not checked.")
+    elif visited:
+        found += _browser_problems(browser, visited)
+    return [*_broken_links(site, pages), *(f"{path.relative_to(site)}: {problem}" for path, problem in found)]
