@@ -1,6 +1,7 @@
 """Build the book: run the notebooks, stage them in _proc/site, render them to _docs, and check the result."""
 
 import json
+import re
 import shutil
 import sys
 from collections.abc import Iterator, Sequence
@@ -104,6 +105,8 @@ def _render(project: Path, stage: Path, site: Path) -> list[str]:
         text = notebook.with_suffix(".html").read_text(encoding="utf-8")
         text = text.replace(smalldocs.layout.KATEX, "../" * name.count("/") + "site_libs/katex")
         text = text.replace('<div class="quarto-title-meta">', DOWNLOAD.format(notebook.name))
+        # A browser may break the line between a formula and its comma, unless the comma is inside.
+        text = re.sub(r"\\\)</span>([,.;:)]+)", r"\\text{\1}\\)</span>", text)
         notebook.with_suffix(".html").write_text(text, encoding="utf-8")
     return [warning for warning in warnings if "broken link" not in warning]  # `check` finds those, and more
 

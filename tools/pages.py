@@ -11,6 +11,7 @@ from tools.notebooks import DIRECTIVE, directives
 
 HEADING = re.compile(r"\s*# (.+)\n+((?:>.*\n?)*)")
 HIDDEN = {"default_exp", "export", "exporti", "hide"}
+IMPORTS = re.compile(r"(\s*(import .*|from \S+ import (\([^)]*\)|[^(\n]+))$)+\s*", re.MULTILINE)
 PLOT_REPR = re.compile(r"(array\()?\[*(<(Axes|matplotlib\.|Figure)|Text\()")
 WIDGET = "application/vnd.jupyter.widget-view+json"
 RUN_IT_LIVE = (
@@ -58,11 +59,13 @@ def _cells(cell: NotebookNode) -> list[NotebookNode]:
     if options.get("echo") == "false" and all(prose):  # computed text, whose headings belong in the contents
         return [new_markdown_cell(text) for text in prose]
     alt = options.pop("fig-alt", "")
+    code = DIRECTIVE.sub("", cell.source).strip("\n")
+    if IMPORTS.fullmatch(code) and "exports" not in options:  # so that a chapter opens with its question
+        options = {"code-fold": "true", "code-summary": "Imports", **options}
     # nbdev's bare directives are not YAML, and would make the renderer drop the options beside them.
     header = "".join(f"#| {key}: {value}\n" for key, value in options.items() if value and key != "exports")
-    source = header + DIRECTIVE.sub("", cell.source).strip("\n")
     outputs = [shown for output in cell.outputs for shown in _outputs(output, alt)]
-    return [NotebookNode({**cell, "source": source, "outputs": outputs})]
+    return [NotebookNode({**cell, "source": header + code, "outputs": outputs})]
 
 
 def page(notebook: NotebookNode) -> NotebookNode:

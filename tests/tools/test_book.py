@@ -22,6 +22,7 @@ SOUND = [
     "#| export\nplumbing = 1",
     "#| hide\nprint('routine check')",
     "#| exports\ndef shown():\n    return 6 * 7",
+    "import math\n\nfrom os import (\n    path,\n)",
     "print(shown())",
     f"md:## Quokkas\n\n$$\n{WIDE} \\tag{{1}}\n$$\n\nSee [above](#quokkas) and [home](../index.ipynb#start).",
     "#| echo: false\n#| fig-alt: A rising line.\nimport matplotlib.pyplot as plt\nplt.plot([0, 1])",
@@ -104,6 +105,7 @@ def test_a_sound_chapter_shows_what_it_should(problems, server):
     main = BeautifulSoup((project / "_docs/part/sound.html").read_bytes(), "html.parser").main
     assert main.h1.text == "Sound"
     assert main.select_one(".description").text.startswith("A summary")
+    assert [fold.summary.text for fold in main.select("details")] == ["Imports"]
     assert main.text.count("def shown") == 1
     assert main.select_one(".cell-output-stdout").text.strip() == "42"
     for hidden in ["#|", "plumbing", "routine check", "plt.plot", "Line2D", "Explorer(children"]:
