@@ -82,7 +82,7 @@ def _split(
     content: bytes, sheet: str | int | None, sep: str | None, encoding: str | None, notes: list[str]
 ) -> tuple[Rows, str | None]:
     if is_workbook(content):
-        return split_workbook(content, sheet), None
+        return split_workbook(content, sheet, notes), None
     if sheet is not None:
         raise InputError(f"sheet={sheet!r} was given, but the file is not an xlsx workbook")
     if sep is not None:

@@ -11,7 +11,7 @@ import zipfile
 from typing import Any
 
 from ..core.errors import InputError
-from .cells import MAX_CELLS, Rows, StoredNumber, tidy
+from .cells import MAX_CELLS, Rows, StoredNumber, is_number, tidy
 from .sources import check_size
 
 # %% auto #0
@@ -40,18 +40,20 @@ def _read_sheet(sheet: Any) -> tuple[Rows, list[tuple[int, int]]]:
     return {number: row + [""] * (width - len(row)) for number, row in rows.items()}, blanks
 
 
-def _has_cells(sheet: Any) -> bool:
+def _has_numbers(sheet: Any) -> bool:
     sheet.reset_dimensions()
-    return any(value is not None for row in sheet.iter_rows(values_only=True) for value in row)
+    return any(is_number(_as_text(value)) for row in sheet.iter_rows(values_only=True) for value in row)
 
 # %% ../../nbs/data/workbooks.ipynb #51f88630
-def _choose_sheet(sheets: list[Any], wanted: str | int | None) -> str:
+def _choose_sheet(sheets: list[Any], wanted: str | int | None, notes: list[str]) -> str:
     names: list[str] = [sheet.title for sheet in sheets]
     if wanted is None:
-        used: list[str] = [s.title for s in sheets if s.sheet_state == "visible" and _has_cells(s)]
+        used: list[str] = [s.title for s in sheets if s.sheet_state == "visible" and _has_numbers(s)]
         if len(used) > 1:
             listed = ", ".join(map(repr, used))
             raise InputError(f"the workbook has the sheets {listed}; choose one, as in sheet={used[0]!r}")
+        if used and len(names) > 1:
+            notes.append(f"The sheet {used[0]!r} was read, as the only visible one with numbers.")
         return (used or names)[0]
     for name in names:
         if isinstance(wanted, str) and tidy(name).casefold() == tidy(wanted).casefold():
@@ -68,7 +70,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def split_workbook(content: bytes, sheet: str | int | None) -> Rows:
+def split_workbook(content: bytes, sheet: str | int | None, notes: list[str]) -> Rows:
     """The rows of one sheet, chosen by its name or by its position from 1."""
     import pandas as pd
 
@@ -79,7 +81,7 @@ def split_workbook(content: bytes, sheet: str | int | None) -> Rows:
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and other features we ignore
             with pd.ExcelFile(io.BytesIO(content), engine="openpyxl") as file:
                 book: Any = file.book
-                name = _choose_sheet(book.worksheets, sheet)
+                name = _choose_sheet(book.worksheets, sheet, notes)
                 rows, blanks = _read_sheet(book[name])
             if blanks := [(row, column) for row, column in blanks if row in rows]:
                 with pd.ExcelFile(

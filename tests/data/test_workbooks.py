@@ -33,7 +33,7 @@ def test_a_table_away_from_the_corner_with_numbers_stored_as_text():
         [None, "2,5", " 7 "],
         [None, 3, "#N/A"],
     ]
-    table = read_table(workbook(data=rows, hidden=[["old"]]))
+    table = read_table(workbook(about=[["Read me"]], data=rows, hidden=[["a"], [1]]))
     assert list(table) == ["a", "b"]
     assert table["a"].tolist() == [1.234, 2.5, 3]  # the stored 1.234 is untouched by the decimal comma
     assert table["b"].tolist()[:2] == [-12, 7]
