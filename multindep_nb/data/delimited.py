@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from statistics import mode
 
 from ..core.errors import InputError
-from .cells import MAX_CELLS, Rows, is_number, tidy
+from .cells import MAX_CELLS, Rows, is_missing, is_number, tidy
 from .sources import check_size
 
 # %% ../../nbs/data/delimited.ipynb #ff09333b
@@ -57,7 +57,11 @@ def choose_separator(text: str) -> str:
         named = any(len(row) >= width and not count for row, count in zip(split, numbers, strict=True))
         return True, any(numbers), named, 0.0 if named else sum(numbers) / sum(map(len, split))
 
-    return max(SEPARATORS, key=merit)
+    best = max(SEPARATORS, key=merit)
+    name, *cells = [tidy(line) for line in start.split("\n")]
+    if best == "," and "," not in name and all(is_number(cell) or is_missing(cell) for cell in cells):
+        return "\t"  # a single column with decimal commas
+    return best
 
 # %% ../../nbs/data/delimited.ipynb #2d3c6640
 def split_text(text: str, sep: str | None) -> tuple[Rows, str]:

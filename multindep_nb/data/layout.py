@@ -8,7 +8,7 @@ __all__ = ['Layout', 'mostly_numbers', 'find_layout']
 # %% ../../nbs/data/layout.ipynb #76db04db
 from collections import Counter
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 from statistics import median_high, median_low
 
 from ..core.errors import InputError
@@ -70,14 +70,19 @@ def _find_header(rows: Rows, remarks: set[int]) -> int:
     return first
 
 # %% ../../nbs/data/layout.ipynb #f26914cd
-def _could_be_row_names(cells: list[str], comma_separated: bool) -> bool:
-    numbers = [cell for cell in cells if is_number(cell)]
-    if numbers and comma_separated:
-        return cells == [str(count) for count in range(1, len(cells) + 1)]
-    return len(set(cells)) == len(cells) and all(cell.isdigit() for cell in numbers)
+def _has_row_names(body: Rows, doubt_commas: bool) -> bool:
+    columns = list(zip(*body.values(), strict=True))
+    for left, right in pairwise(columns) if doubt_commas else ():
+        if all(b and is_number(f"{a},{b}") for a, b in zip(left, right, strict=True)):
+            raise InputError(
+                f"each row has one more cell than the header, and '{left[0]},{right[0]}' in row {min(body)} "
+                "may be one number; if so, put such numbers in quotes; if the rows begin with their names, "
+                "give sep=','"
+            )
+    return len(set(columns[0])) == len(body) and all(cell.isdigit() for cell in columns[0] if is_number(cell))
 
 
-def _align(names: list[str], body: Rows, comma_separated: bool) -> list[str]:
+def _align(names: list[str], body: Rows, doubt_commas: bool) -> list[str]:
     """One name, perhaps empty, for each cell of a row. Refuses rows that do not fit."""
     lengths = Counter(map(len, body.values()))
     width = max(lengths, key=lambda length: (lengths[length] + (length == len(names)), length == len(names)))
@@ -89,8 +94,7 @@ def _align(names: list[str], body: Rows, comma_separated: bool) -> list[str]:
             )
     used = max(max(j for j, cell in enumerate(row, 1) if cell) for row in body.values()) if names else 0
     if names and used > len(names):
-        first_cells = [row[0] for row in body.values()]
-        if used == len(names) + 1 and names[0] and _could_be_row_names(first_cells, comma_separated):
+        if used == len(names) + 1 and names[0] and _has_row_names(body, doubt_commas):
             return ["", *names] + [""] * (width - used)
     elif not any(names[width:]):
         return (names + [""] * width)[:width]
@@ -113,6 +117,8 @@ def _drop_margins(rows: Rows, header_row: int, remarks: set[int], notes: list[st
     body = {number: row for number, row in rows.items() if number > header_row}
     below = []
     while body and (last := next(reversed(body))) in remarks and not any(map(is_number, body[last])):
+        if _filled(body[last]) > 1 and len(body[last]) == len(body[next(iter(body))]):
+            break  # a subject with labels but no measurements
         below.append(body.popitem()[0])
     above = [number for number in rows if number < header_row]
     for numbers, place in ((above, "above the column names"), (below, "below the data")):
@@ -128,7 +134,7 @@ def _drop_margins(rows: Rows, header_row: int, remarks: set[int], notes: list[st
 
 # %% ../../nbs/data/layout.ipynb #ff3745ac
 def find_layout(
-    rows: Rows, header_row: int | None, keep_end: bool, sep: str | None, notes: list[str]
+    rows: Rows, header_row: int | None, keep_end: bool, doubt_commas: bool, notes: list[str]
 ) -> Layout:
     """Find the table among `rows`. With `keep_end`, every row after the header is data."""
     rows = {number: row for number, row in rows.items() if any(row)}
@@ -141,7 +147,7 @@ def find_layout(
         raise InputError(f"header_row={header_row} names a row that is empty, skipped or past the end")
     body = _drop_margins(rows, header_row, set() if keep_end else remarks, notes)
     header = rows.get(header_row, [])
-    names = _align(header, body, sep == ",")
+    names = _align(header, body, doubt_commas)
     columns = dict(enumerate(zip(*body.values(), strict=True), 1))
     columns = {j: cells for j, cells in columns.items() if names[j - 1] or any(cells)}
     first = min(columns)
@@ -149,5 +155,10 @@ def find_layout(
     if header and not names[first - 1] and len(columns) > 1 and len(set(columns[first])) == len(body):
         row_names = columns.pop(first)
         notes.append("The first column has no name and was taken as the names of the rows.")
+    if header and (stray := [j for j in columns if not names[j - 1]]):
+        row = next(number for number, cells in body.items() if cells[stray[0] - 1])
+        notes.append(
+            f"Row {row} has a value in column {stray[0]}, which has no name and was called V{stray[0]}."
+        )
     labels = _name_columns({j: names[j - 1] for j in columns}, notes)
     return Layout(list(body), row_names, dict(zip(labels, columns.values(), strict=True)))

@@ -148,11 +148,12 @@ def read_table(
         check_choice("decimal", decimal, [".", ","])
     if header_row is not None:
         check_count("header_row", header_row, 0)
-    rows, sep = _split(read_bytes(path), sheet, sep, encoding, notes)
-    layout = find_layout(_keep_rows(rows, last_row, skip_rows), header_row, last_row is not None, sep, notes)
+    rows, found = _split(read_bytes(path), sheet, sep, encoding, notes)
+    rows = _keep_rows(rows, last_row, skip_rows)
+    layout = find_layout(rows, header_row, last_row is not None, found == "," and sep is None, notes)
     numeric = [name for name, cells in layout.columns.items() if mostly_numbers(cells)]
     decimal = decimal or choose_decimal(
-        [layout.columns[name] for name in numeric], layout.rows, sep == ",", notes
+        [layout.columns[name] for name in numeric], layout.rows, found == ",", notes
     )
     numbers = {name: _numbers(cells, decimal) for name, cells in layout.columns.items()}
     if last_row is None:

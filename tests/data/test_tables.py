@@ -134,7 +134,7 @@ def test_size_limits(tmp_path):
         ("a,b,c\n1,2,3\n4,5\n6,7,8\n", {"skip_rows": [3]}, "row 3 has 2 cells.*skip_rows=3", [1, 6]),
         ("a,b\n1,2\n4,5,5\n6,7\n", {"skip_rows": [3]}, "row 3 has 3 cells", [1, 6]),
         ("a,b\n1,2,5\n6,7\n", {"skip_rows": [2]}, "row 2 has 3 cells", [6]),
-        ("a\n1,5\n2,25\n7,5\n", {"sep": ";"}, "header_row=|sep=", [1.5, 2.25, 7.5]),
+        ("a,b\nx,1,5\ny,2,25\n", {"sep": ","}, "'1,5' in row 2 may be one number.*sep=','", [1, 2]),
         ("a,g\n1,x\n2,y\n3,Total\n", {"last_row": 3}, "row 4 looks like a total.*last_row=3", [1, 2]),
         ("a,g\n1,x\n2,y\n3,Total\n", {"last_row": 4}, "last_row=4 if every row is data", [1, 2, 3]),
         ("a,b\n1,5\n2,3\n4,9\n\n7,17\n", {"last_row": 4}, "row 6 looks like a total", [1, 2, 4]),
@@ -155,7 +155,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(text, options, messa
         (b"a,b\n", {}, "no rows of data"),
         (b'a,b\n1,"x\n2,y\n', {}, "line 2 has a quotation mark"),
         (b'g,a,b\nx,1,2\n",3,4\n",5,6\n', {}, "quotation mark in row 3"),
-        (b"a,b\n7,5,2\n3,25,4\n9,5,1\n", {}, "header has 2 cells but row 2 has 3"),
+        (b"a;b\n7,5;1;2\n3,25;4;1\n9;5;1\n", {}, "header has 2 cells but row 2 has 3"),
         (bytes(range(256)), {}, "neither text nor"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), {}, "may be xls"),
         (b"PK\x03\x04 cut short", {}, "not a readable xlsx"),
@@ -180,6 +180,14 @@ def test_inferences_are_noted():
     ]
 
 
+def test_a_single_column_with_decimal_commas():
+    assert read("a\n1,5\n2,25\n7\n")["a"].tolist() == [1.5, 2.25, 7]
+
+
+def test_a_last_subject_without_measurements_is_not_a_remark():
+    assert read("id,sex,a,b\nS1,m,1,2\nS2,f,3,5\nS3,f,,\n")["id"].tolist() == ["S1", "S2", "S3"]
+
+
 def test_a_point_is_decimal_in_a_comma_separated_file():
     assert read("a,b\n1.234,1\n2.345,2\n")["a"].tolist() == [1.234, 2.345]
 
@@ -189,6 +197,7 @@ def test_a_point_is_decimal_in_a_comma_separated_file():
     [
         '"","a","b"\n"18",1.5,2\n"15",3,4\n',
         '"a" "b"\n"18" 1.5 2\n"15" 3 4\n',
+        "a,b\n18,1.5,2\n15,3,4\n",
         "a\tb\n18\t1,5\t2\n15\t3\t4\n",
     ],
 )
@@ -200,6 +209,7 @@ def test_awkward_names():
     table = read('na,NULL,a,a,,"two\nlines"\n1,2,3,4,5,6\n7,8,9,0,1,2\n')
     assert list(table) == ["na", "NULL", "a (3)", "a (4)", "V5", "two lines"]
     assert table["na"].tolist() == [1, 7]
+    assert "Row 2 has a value in column 5" in table.attrs["notes"][0]
 
 
 @pytest.mark.parametrize("gap", ["", "NA", "n/a", "NaN", "#N/A", "null", "None", ".", "-", "?", "–"])
