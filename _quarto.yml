@@ -73,7 +73,10 @@ website:
         contents:
           - efficiency/distributions.ipynb
           - efficiency/constants.ipynb
+          - efficiency/alternatives.ipynb
           - efficiency/are.ipynb
+          - efficiency/marginal.ipynb
+          - efficiency/noncentrality.ipynb
           - efficiency/power.ipynb
           - efficiency/simulation.ipynb
       - section: Case studies
@@ -100,11 +103,44 @@ website:
           - reference/from_r.ipynb
       - section: Internals
         contents:
-          - core/errors.ipynb
-          - core/names.ipynb
-          - core/inputs.ipynb
-          - core/results.ipynb
-          - core/work.ipynb
-          - data/datasets.ipynb
-          - viz/style.ipynb
-          - book/effort.ipynb
+          - section: Input and results
+            contents:
+              - core/errors.ipynb
+              - core/names.ipynb
+              - core/convert.ipynb
+              - core/inputs.ipynb
+              - core/results.ipynb
+              - core/work.ipynb
+          - section: Kernels
+            contents:
+              - kernels/jit.ipynb
+              - kernels/linear.ipynb
+              - kernels/pairs.ipynb
+              - kernels/concordance.ipynb
+              - kernels/rearrange.ipynb
+              - estimators/pairs.ipynb
+              - estimators/ties.ipynb
+          - section: Numerical integration
+            contents:
+              - efficiency/options.ipynb
+              - efficiency/quadrature.ipynb
+              - efficiency/mixing_laws.ipynb
+          - section: Data and files
+            contents:
+              - data/datasets.ipynb
+              - data/tables.ipynb
+              - data/sources.ipynb
+              - data/delimited.ipynb
+              - data/workbooks.ipynb
+              - data/cells.ipynb
+              - data/layout.ipynb
+              - data/summaries.ipynb
+              - data/columns.ipynb
+              - data/output.ipynb
+              - reference/cli.ipynb
+              - reference/main.ipynb
+          - section: Figures and the book
+            contents:
+              - viz/style.ipynb
+              - book/effort.ipynb
+              - book/published.ipynb

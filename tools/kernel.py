@@ -4,6 +4,7 @@ Starting Python and the scientific stack takes longer than most chapters do, so 
 package itself is left for each notebook to import.
 """
 
+import multiprocessing
 import os
 from pathlib import Path
 
@@ -19,6 +20,10 @@ pandas.set_option("display.max_columns", 20)  # what pandas chooses when a noteb
 
 def serve(connection_file: Path, options: list[str]) -> None:
     """Be a Jupyter kernel that works in the folder of its connection file."""
+    os.setpgrp()  # so that the kernel and its workers can be stopped together
+    # Look like a kernel that Jupyter started: in a worker process the package keeps to one thread.
+    multiprocessing.process._parent_process = None  # type: ignore[attr-defined]
+    multiprocessing.set_start_method(None, force=True)
     folder = connection_file.parent
     os.chdir(folder)
     # numba caches the functions of cells here, and an old cached caller would hide an edit to its callee.

@@ -13,6 +13,7 @@ HEADING = re.compile(r"\s*# (.+)\n+((?:>.*\n?)*)")
 HIDDEN = {"default_exp", "export", "exporti", "hide"}
 IMPORTS = re.compile(r"(\s*(import .*|from \S+ import (\([^)]*\)|[^(\n]+))$)+\s*", re.MULTILINE)
 PLOT_REPR = re.compile(r"(array\()?\[*(<(Axes|matplotlib\.|Figure)|Text\()")
+PROGRESS_BAR = re.compile(r"\[00:00.*\?")  # in a notebook, tqdm draws its widget despite TQDM_DISABLE
 WIDGET = "application/vnd.jupyter.widget-view+json"
 RUN_IT_LIVE = (
     '<p class="run-it-live">This is a still picture of an explorer. To move its controls, download this '
@@ -38,8 +39,12 @@ def _picture(output: NotebookNode, alt: str) -> str:
 
 def _outputs(output: NotebookNode, alt: str) -> list[NotebookNode]:
     data = output.get("data", {})
+    if output.get("name") == "stdout" and "  " not in output.text:  # sentences may wrap, but columns may not
+        return [_html(f'<pre class="sentences">{html.escape(output.text.rstrip())}</pre>')]
     if "image/png" in data:
         return [_html(_picture(output, alt) + (RUN_IT_LIVE if WIDGET in data else ""))]
+    if WIDGET in data and PROGRESS_BAR.search(data.get("text/plain", "")):
+        return []
     if WIDGET in data:
         raise PageError(f"a widget has no image/png to stand in for it: {data.get('text/plain', '')[:60]}")
     if "text/html" in data:  # Jupyter typesets $...$ in a table

@@ -4,10 +4,11 @@ import asyncio
 import multiprocessing
 import os
 import re
+import signal
 import sys
 import time
 from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -73,14 +74,16 @@ async def _kernel(options: Sequence[str]) -> AsyncIterator[_Client]:
         client.write_connection_file()
         client.process = context.Process(target=_serve, args=(file, list(options)))
         client.process.start()
+        assert client.process.pid is not None
         try:
             client.start_channels(hb=False)
             await client.wait_for_ready(timeout=120)
             yield client
         finally:
-            client.shutdown()  # lets the kernel stop its own workers
-            await asyncio.to_thread(client.process.join, 5)
+            with suppress(ProcessLookupError):
+                os.killpg(client.process.pid, signal.SIGTERM)
             client.process.kill()
+            client.process.join()
             client.stop_channels()
 
 

@@ -24,6 +24,7 @@ SOUND = [
     "#| exports\ndef shown():\n    return 6 * 7",
     "import math\n\nfrom os import (\n    path,\n)",
     "print(shown())",
+    "from tqdm.auto import trange\nsum(trange(3))",
     f"md:## Quokkas\n\n$$\n{WIDE} \\tag{{1}}\n$$\n\nSee [above](#quokkas) and [home](../index.ipynb#start).",
     "#| echo: false\n#| fig-alt: A rising line.\nimport matplotlib.pyplot as plt\nplt.plot([0, 1])",
     "import pandas as pd\npd.DataFrame([range(15)], index=['$y^2$']).add_prefix('column')",
@@ -107,8 +108,8 @@ def test_a_sound_chapter_shows_what_it_should(problems, server):
     assert main.select_one(".description").text.startswith("A summary")
     assert [fold.summary.text for fold in main.select("details")] == ["Imports"]
     assert main.text.count("def shown") == 1
-    assert main.select_one(".cell-output-stdout").text.strip() == "42"
-    for hidden in ["#|", "plumbing", "routine check", "plt.plot", "Line2D", "Explorer(children"]:
+    assert main.select_one(".cell-output").text.strip() == "42"
+    for hidden in ["#|", "plumbing", "routine check", "plt.plot", "Line2D", "it/s", "Explorer(children"]:
         assert hidden not in main.text
     assert [image["alt"] for image in main.select("img")] == ["A rising line.", "The explorer at rest."]
     assert len(main.select(".run-it-live")) == 1

@@ -31,7 +31,8 @@ def test_failures_are_reported_and_reach_no_other_notebook(tmp_path, save_notebo
     save_notebook(tmp_path / "crash.ipynb", fresh, mark, "os._exit(1)")
     save_notebook(tmp_path / "mistake.ipynb", fresh, mark, "md:" + folded("assert 2 + 2 == 5"))
     in_order = ["a = 1", "md:" + folded("b = a + 1"), "assert b == 2", "#| eval: false\n1 / 0"]
-    save_notebook(tmp_path / "sound.ipynb", fresh, mark, *in_order)
+    no_worker = "import multiprocessing; assert multiprocessing.parent_process() is None"
+    save_notebook(tmp_path / "sound.ipynb", fresh, mark, no_worker, *in_order)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
 
     assert run.test(tmp_path, []) == 1
