@@ -37,14 +37,8 @@ def draw_law(ax: Axes, law: Law, right: float, **style: Any) -> None:
     edges = np.linspace(0, min(right, 2 * abs(law.isf(1e-3))), 121)
     if edges[-1] > 0:
         density = -np.diff([law.sf(edge) for edge in edges]) / edges[1]
-        ax.plot(
-            edges[1:] - edges[1] / 2,
-            density,
-            scalex=True,
-            scaley=True,
-            data=None,
-            **{"label": str(law), **style},
-        )
+        style.setdefault("label", str(law))
+        ax.plot(edges[1:] - edges[1] / 2, density, **style)
 
 
 def _draw(result: TestResult, ax: Axes) -> None:
@@ -157,6 +151,14 @@ class TestResult:
 _Test = TypeVar("_Test", bound=Callable[..., object])
 _BLOCKS = """x, y : array-like or frame, n x p and n x q
         Two sets of measurements on the same n subjects, one row each. 1-D means one column."""
+_SAMPLE = """x : array-like or frame, n x p
+        One row for each subject; for paired data, the differences. 1-D means one column.
+    mu : array-like of length p, optional
+        The centre under the null hypothesis; by default the origin."""
+_GROUPS = """x : array-like or frame, n x p
+        One row for each subject. 1-D means one column.
+    groups : array-like of length n
+        The label of each row's group."""
 _OPTIONS = """method : {"asymptotic", "permutation", "exact", "moments"}
         How to get the p-value: from the large-sample law, from random rearrangements, from all
         rearrangements (small samples only), or from a curve with the first three moments of all
@@ -179,7 +181,8 @@ def documented(test: _Test) -> _Test:
     text = test.__doc__ or ""
     # Python 3.13 and later strip the indentation of docstrings.
     indent = "\n    " if "\n    Parameters" in text else "\n"
-    for mark, shared in (("{blocks}", _BLOCKS), ("{options}", _OPTIONS)):
+    parts = {"{blocks}": _BLOCKS, "{sample}": _SAMPLE, "{groups}": _GROUPS, "{options}": _OPTIONS}
+    for mark, shared in parts.items():
         text = text.replace(mark, shared.replace("\n    ", indent))
     test.__doc__ = text
     return test

@@ -9,12 +9,12 @@ __all__ = ['Distributions', 'block_distributions', 'MixingModel', 'Gains', 'drif
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from .options import check_dimension, check_number, check_numbers
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError
 from ..core.names import Floats, Seed
 from .distributions import ScaleMixture, check_distribution
+from .options import check_dimension, check_number, check_numbers
 
 # %% ../../nbs/efficiency/alternatives.ipynb #c37d3154
 Distributions: TypeAlias = ScaleMixture | tuple[ScaleMixture, ScaleMixture]

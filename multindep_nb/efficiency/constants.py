@@ -26,6 +26,7 @@ from multindep_nb.efficiency.distributions import (
 from .mixing_laws import mixing_rule
 from .options import check_dimension
 from .quadrature import refine
+from ..independence.rank_scores import score_values
 
 # %% ../../nbs/efficiency/constants.ipynb #811a8e72
 def value_gains(dist: ScaleMixture, k: int) -> Gains:
@@ -59,7 +60,7 @@ def overlap_mean(dist: ScaleMixture, function: Callable[[Floats], Floats]) -> Fl
             upper = pair_weights * (position - cell)
             mass += weight * np.bincount(cell, pair_weights - upper, cells + 2)
             mass += weight * np.bincount(cell + 1, upper, cells + 2)
-        return values @ mass[:-1]
+        return np.asarray(values @ mass[:-1], dtype=np.float64)
 
     return refine(estimate, f"the ranks of {dist!r}")
 
@@ -110,12 +111,10 @@ def rank_gains(dist: ScaleMixture, k: int) -> Gains:
 
 # %% ../../nbs/efficiency/constants.ipynb #5678830f
 def _score_values(score: Callable[[Floats], Floats], u: Floats) -> Floats:
-    values = np.asarray(score(u))
-    if values.shape not in (u.shape, ()) or values.dtype.kind not in "biuf" or not np.isfinite(values).all():
-        raise InputError("score must map an array of numbers in (0, 1) to as many finite numbers")
+    values = score_values(score, u)
     if not values.any():
         raise InputError("score is zero everywhere")
-    return np.broadcast_to(values / np.abs(values.astype(float)).max(), u.shape)
+    return np.asarray(values / np.abs(values).max())
 
 # %% ../../nbs/efficiency/constants.ipynb #dfa7c8f2
 def score_gains(dist: ScaleMixture, k: int, score: Callable[[Floats], Floats]) -> Gains:

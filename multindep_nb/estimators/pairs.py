@@ -52,12 +52,14 @@ class Pairs:
                 raise LimitError(
                     f"comparing all pairs of {n:,} rows is past the limit of {MAX_ROWS:,}; {advice}"
                 )
-            self.sizes, self.ends = np.array([n]), np.full(n, n)
+            self.sizes, self.ends = [n], np.full(n, n)
         else:
             groups = -(-n // (n_comparisons + 1))
             edges = np.arange(groups + 1) * n // groups
-            self.sizes, self.order = np.diff(edges), np.random.default_rng(rng).permutation(n)
+            self.sizes, self.order = np.diff(edges).tolist(), np.random.default_rng(rng).permutation(n)
             self.ends = np.repeat(edges[1:], self.sizes)
+        self.count = sum(size * (size - 1) // 2 for size in self.sizes)
+        self.triples = sum(size * (size - 1) * (size - 2) for size in self.sizes)  # ordered, within a group
         steps = pair_steps(n, k, n_comparisons)
         afford(12 * steps, f"comparing the pairs of {n:,} rows", advice)
         self.spans = _spans(self.ends - np.arange(n), steps)

@@ -8,11 +8,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from .signs_ranks import apply_matrix
 
 from ..core.errors import InputError
 from ..core.inputs import Block, sorted_columns
 from ..core.names import Floats
+from .signs_ranks import apply_matrix
 from ..kernels.linear import centre_and_scale, decorrelate
 
 # %% auto #0
@@ -36,6 +36,11 @@ class Standardized:
     def original(self, z: Floats) -> Floats:
         """A standardized point in the units of the data."""
         return self.centre + self.spread * (self._root() @ (z - self.transform[:, -1]))
+
+    def standardized(self, point: Floats) -> Floats:
+        """A point in the units of the data, standardized as the rows are."""
+        u = np.linalg.solve(self.factor, (point - self.centre) / self.spread)
+        return np.asarray(self.transform @ np.append(u, 1))
 
     def shape(self) -> Floats:
         """The shape matrix, with trace k, that standardizes the data as `z` is."""
@@ -97,7 +102,8 @@ def standardize_about(block: Block, mu: Floats) -> Standardized:
     spread = standardize(block).spread
     if not (np.abs(block.columns - mu[:, None]).max(axis=1) / 1e100 < spread).all():
         raise InputError("the centre is over 1e100 spreads away from the data; check its units")
-    z = (block.columns - mu[:, None]) / spread[:, None]
+    z = block.columns - mu[:, None]
+    z = np.where(np.abs(z) > 4e-16 * np.abs(mu)[:, None], z, 0) / spread[:, None]  # 0.1 + 0.2 is at 0.3
     squares = np.sum(z * z, axis=0)
     weighted = z / np.sqrt(block.n * (squares + np.median(squares[squares > 0])))
     factor = np.linalg.qr(weighted.T, mode="r").T

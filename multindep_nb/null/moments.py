@@ -13,7 +13,9 @@ from functools import cache
 import numpy as np
 from scipy import special
 
+from ..core.errors import LimitError
 from ..core.names import Floats, Ints
+from ..core.work import afford
 
 # %% auto #0
 __all__ = ['permutation_moments', 'sign_flip_moments', 'Pearson3']
@@ -71,7 +73,10 @@ def _free_sums(a: Floats) -> list[list[float]]:
 
 def permutation_moments(a: Floats, b: Floats) -> tuple[float, float, float]:
     """The mean, variance and third central moment of |sum_i a_i b_pi(i)'|^2 over all permutations."""
-    n, raw = a.shape[1], []
+    n, raw, k = a.shape[1], [], max(len(a), len(b))
+    if k > 200:
+        raise LimitError(f'method="moments" takes at most 200 columns or groups, not {k}; use "permutation"')
+    afford(n * k**3 / 5, 'method="moments"', 'use method="asymptotic"')
     for m, of_a, of_b in zip((1, 2, 3), _free_sums(a), _free_sums(b), strict=True):
         _, to_distinct, sizes = _expansion(m)
         chances = np.array([1 / math.perm(n, size) if size <= n else 0.0 for size in range(2 * m + 1)])

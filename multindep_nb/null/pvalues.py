@@ -10,17 +10,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from ..core.inputs import Block
-from ..core.results import Law, TestResult
-from .rearrangements import Permutations, Resampled, SignFlips, resample
 
 from ..core.errors import InputError, LimitError, check_choice, check_count
+from ..core.inputs import Block
 from ..core.names import TITLES, Floats, Seed
+from ..core.results import Law, TestResult
 from ..core.work import afford
 from ..kernels.jit import Array
+from .rearrangements import Permutations, Resampled, SignFlips, resample
 
 # %% auto #0
-__all__ = ['METHODS', 'MAX_REARRANGEMENTS', 'Statistic', 'check_seed', 'Plan', 'refer']
+__all__ = ['METHODS', 'MAX_REARRANGEMENTS', 'Statistic', 'check_resamples', 'check_seed', 'Plan', 'refer']
 
 # %% ../../nbs/null/pvalues.ipynb #85cf98d3
 @dataclass(kw_only=True, slots=True)
@@ -43,14 +43,19 @@ METHODS = ("asymptotic", "permutation", "exact", "moments")
 MAX_REARRANGEMENTS = 10_000_000
 
 
+def check_resamples(n_resamples: int) -> int:
+    """Return `n_resamples` as an int, or refuse it."""
+    if check_count("n_resamples", n_resamples) > MAX_REARRANGEMENTS:
+        raise LimitError(
+            f"n_resamples is {n_resamples:,}, past the limit of {MAX_REARRANGEMENTS:,}; "
+            'for smaller p-values use method="asymptotic" or "moments"'
+        )
+    return int(n_resamples)
+
+
 def _count(design: Permutations | SignFlips, method: str, n_resamples: int) -> int:
     """How many rearrangements the method evaluates."""
     if method == "permutation":
-        if n_resamples > MAX_REARRANGEMENTS:
-            raise LimitError(
-                f"n_resamples is {n_resamples:,}, past the limit of {MAX_REARRANGEMENTS:,}; "
-                'for smaller p-values use method="asymptotic" or "moments"'
-            )
         return n_resamples
     if method != "exact":
         return 0
@@ -91,7 +96,7 @@ class Plan:
                 'summed scores; its methods are "asymptotic", "permutation" and "exact"'
             )
         self.test, self.design, self.method, self.rng = test, design, method, check_seed(rng)
-        self.count, self.steps = _count(design, method, check_count("n_resamples", n_resamples)), steps
+        self.count, self.steps = _count(design, method, check_resamples(n_resamples)), steps
         if self.count:
             job = f"{self.count:,} {design.name}"
             afford(self.count * steps, job, 'use fewer resamples, or method="asymptotic"')
