@@ -51,8 +51,8 @@ def _draw(result: TestResult, ax: Axes) -> None:
         density, edges = np.histogram(draws, 60, (min(0, draws.min()), right), density=True)
         ax.stairs(density, edges, fill=True, color="#BBBBBB", label=str(result._law))
     label = f"observed, p = {result.pvalue:.3g}"
-    ax.axvline(min(result.statistic, right), color="#D55E00", linewidth=2, label=label)
-    ax.set(xlabel="statistic", ylabel="density under the null hypothesis", ylim=(0, None))
+    ax.axvline(min(result.statistic, right), ymax=0.8, color="#D55E00", linewidth=2, label=label)
+    ax.set(xlabel="statistic", ylabel="density under the null hypothesis", ylim=(0, 1.2 * ax.get_ylim()[1]))
     ax.set_title(f"{TITLES[result.test]} test")
     ax.legend(frameon=False)
 

@@ -25,8 +25,10 @@ _Value = TypeVar("_Value")
 # %% ../../nbs/core/work.ipynb #177b9321
 def progress(items: Sequence[_Task], label: str, *, open_ended: bool = False) -> Iterator[_Task]:
     """Yield the items, with a bar if that takes long. An open-ended loop shows only a count."""
-    deadline = perf_counter() + 2
+    deadline = float("inf")
     for done, item in enumerate(items):
+        if done == 1:  # the first item may have waited for the compiler
+            deadline = perf_counter() + 1.5
         if perf_counter() > deadline and _in_foreground():
             from tqdm.auto import tqdm
 

@@ -9,15 +9,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+
+from ..core.inputs import Block
+from ..core.names import Floats
 from .hettmansperger_randles import fit_center
 from .pairs import Pairs, rank_sums
 from .shapes import fit_shape
 from .signs_ranks import unit_vectors
 from .standardize import standardize, whiten
 from .ties import levels, rank_fractions
-
-from ..core.inputs import Block
-from ..core.names import Floats
 
 # %% auto #0
 __all__ = ['Scores', 'own_variance', 'value_scores', 'rank_scores', 'sign_scores']

@@ -16,7 +16,10 @@ def levels(values: Floats, tolerance: float = 1e-12) -> Ints:
     order = values.argsort()
     ordered, quarter = values[order], len(values) // 4
     spread = ordered[-1 - quarter] - ordered[quarter]
-    rises = ordered[1:] - ordered[:-1] > tolerance * np.minimum(np.abs(ordered[1:]), spread)
+    if spread <= 1e-13 * abs(ordered[quarter]):  # the middle half is one tie
+        spread = ordered[-1] - ordered[0]
+    sizes = np.abs(ordered[1:])
+    rises = ordered[1:] - ordered[:-1] > np.maximum(tolerance * np.minimum(sizes, spread), 4e-16 * sizes)
     numbers = np.zeros(len(values), np.int64)
     numbers[order[1:]] = rises.cumsum()
     return numbers

@@ -5,12 +5,12 @@
 # %% ../../nbs/independence/quadrant.ipynb #9d16fc6f
 from __future__ import annotations
 
-from .framework import Pairing
 from numpy.typing import ArrayLike
 
 from ..core.names import Seed
 from ..core.results import TestResult, documented
 from ..estimators.scores import sign_scores
+from .framework import Pairing
 
 # %% auto #0
 __all__ = ['quadrant_test']

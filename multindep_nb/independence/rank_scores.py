@@ -48,7 +48,9 @@ def _mean_square(score: Score) -> float:
 
     with np.errstate(over="ignore"):
         value, error, _, *trouble = quad(square, 0, 1, epsabs=0, epsrel=1e-7, limit=200, full_output=True)
-    if trouble and not error < 1e-5 * value or not 1e-200 < value < 1e200:
+        # quad can extrapolate a divergent integral to a finite number, so look at the two ends as well.
+        ends = 1e-15 * (square(1e-15) + square(1 - 1e-15))
+    if (trouble and not error < 1e-5 * value) or not 1e3 * ends + 1e-200 < value < 1e200:
         raise InputError("the square of a score function must have a positive, finite integral over (0, 1)")
     return float(value)
 

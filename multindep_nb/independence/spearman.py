@@ -5,13 +5,13 @@
 # %% ../../nbs/independence/spearman.ipynb #cbd3aaf1
 from __future__ import annotations
 
-from .framework import Pairing
 from numpy.typing import ArrayLike
 
 from ..core.errors import check_choice
 from ..core.names import Seed
 from ..core.results import TestResult, documented
 from ..estimators.scores import rank_scores
+from .framework import Pairing
 
 # %% auto #0
 __all__ = ['spearman_test']

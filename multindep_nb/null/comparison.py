@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from html import escape
 from typing import Any
 
@@ -21,7 +21,7 @@ from ..core.work import progress, work_limit
 from .pvalues import check_resamples, check_seed
 
 # %% auto #0
-__all__ = ['QUICK', 'Comparison', 'compare']
+__all__ = ['QUICK_TO_SCORE', 'QUICK_TO_PERMUTE', 'Comparison', 'compare']
 
 # %% ../../nbs/null/comparison.ipynb #ce333336
 class Comparison(pd.DataFrame):
@@ -40,22 +40,30 @@ class Comparison(pd.DataFrame):
         return f'<div class="tex2jax_ignore mathjax_ignore">{table}{notes}</div>'
 
 # %% ../../nbs/null/comparison.ipynb #b7a10658
-QUICK = 1e10
+QUICK_TO_SCORE, QUICK_TO_PERMUTE = 3e10, 3e9
 
 
 def _both_methods(
     test: Callable[..., TestResult], n_resamples: int, seed: Seed, named: bool
 ) -> tuple[dict[str, Any], list[str], TestResult]:
     """A row of the table, its notes, and the asymptotic result."""
-    with nullcontext() if named else work_limit(QUICK):
+    with nullcontext() if named else work_limit(QUICK_TO_SCORE):
         result = test()
-        row = {"statistic": result.statistic, "df": result.df, "p_asymptotic": result.pvalue}
-        with nullcontext() if named else suppress(LimitError):
+    try:
+        with nullcontext() if named else work_limit(QUICK_TO_PERMUTE):
             permuted = test(method="permutation", n_resamples=n_resamples, rng=seed)
-            notes = [*result.notes, *(note for note in permuted.notes if note not in result.notes)]
-            return row | {"p_permutation": permuted.pvalue}, notes, result
-    note = "Too slow to permute here; name it in tests=, or use fewer resamples."
-    return row | {"p_permutation": np.nan}, [*result.notes, note], result
+        pvalue, notes = permuted.pvalue, permuted.notes
+    except LimitError:
+        if named:
+            raise
+        pvalue, notes = np.nan, ("Too slow to permute here, unless named in tests=[...].",)
+    row = {
+        "statistic": result.statistic,
+        "df": result.df,
+        "p_asymptotic": result.pvalue,
+        "p_permutation": pvalue,
+    }
+    return row, list(dict.fromkeys(result.notes + notes)), result
 
 
 def _chosen(tests: str | Iterable[str], known: Mapping[str, object]) -> list[str]:
@@ -88,7 +96,7 @@ def compare(
             errors.append(error)
             slow = "steps (the limit" in str(error)
             notes = [
-                "Left out as too slow here; name it in tests= to run it." if slow else f"Left out: {error}."
+                "Left out as too slow here, unless named in tests=[...]." if slow else f"Left out: {error}."
             ]
         for note in notes:
             sources.setdefault(note, []).append(key)

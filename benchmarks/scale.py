@@ -1,0 +1,72 @@
+"""How time and memory grow, and what starting up costs."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from timing import duration, measure, print_table, sample
+
+import multindep_nb as mi
+
+GROWTH = {
+    "`spearman_test`": (mi.spearman_test, 2000),
+    "`kendall_test`": (mi.kendall_test, 2000),
+    "`quadrant_test`": (mi.quadrant_test, 100_000),
+    "`association_test`": (mi.association_test, 100_000),
+    "`spearman_test`, `n_comparisons=100`": (partial(mi.spearman_test, n_comparisons=100, rng=0), 100_000),
+    "`kendall_test`, `n_comparisons=100`": (partial(mi.kendall_test, n_comparisons=100, rng=0), 100_000),
+}
+SINGLE = {
+    "`kendall_test`, 9999 permutations": (partial(mi.kendall_test, method="permutation", rng=0), [(200, 3)]),
+    "`interdirection_test`": (mi.interdirection_test, [(15, 2), (60, 2)]),
+}
+PEAK_MEMORY = """
+import resource, sys, multindep_nb as mi, timing
+mi.{name}(*timing.sample({n}, 3), {options})
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+"""
+FIRST_TEST = "import multindep_nb as mi, timing; mi.spearman_test(*timing.sample(50, 3))"
+
+
+def python(code: str, **variables: str) -> str:
+    """Run code in a new process, and return what it prints."""
+    options = {"cwd": Path(__file__).parent, "env": os.environ | variables}
+    return subprocess.run(
+        [sys.executable, "-c", code], check=True, capture_output=True, text=True, **options
+    ).stdout
+
+
+def growth() -> Iterator[list[str]]:
+    for name, (test, n) in GROWTH.items():
+        small, large = (measure(partial(test, *sample(size, 3)))[0] for size in (n, 10 * n))
+        yield [name, f"{n:,}", duration(small), duration(large), f"{large / small:.0f}x"]
+
+
+def other_figures() -> Iterator[list[str]]:
+    for name, (test, sizes) in SINGLE.items():
+        for n, k in sizes:
+            test(*sample(n, k))  # compile
+            yield [f"{name}, n = {n}, p = q = {k}", duration(measure(partial(test, *sample(n, k)))[0])]
+    for name, options in [("spearman_test", "method='permutation'"), ("kendall_test", "")]:
+        peaks = [int(python(PEAK_MEMORY.format(name=name, n=n, options=options))) for n in (5000, 50_000)]
+        label = f"Peak memory of a process, `{name}({options})`, n = 5,000 and 50,000"
+        yield [label, " and ".join(f"{peak / 1e6:.0f} MB" for peak in peaks)]
+    base, ours = (
+        measure(partial(python, f"import {names}"))[0] for names in ("numba, scipy.special", "multindep_nb")
+    )
+    yield ["Importing, over `import numba, scipy.special`", f"{duration(ours)}, {ours / base:.2f}x"]
+    with TemporaryDirectory() as cache:
+        for label in ("the first time ever", "in a later process"):
+            seconds = python(
+                f"import time; t = time.time(); {FIRST_TEST}; print(time.time() - t)", NUMBA_CACHE_DIR=cache
+            )
+            yield [f"Importing and one `spearman_test`, {label}", duration(float(seconds))]
+
+
+def main() -> None:
+    print_table(["Growth, p = q = 3", "n", "At n", "At 10n", "Ratio"], growth())
+    print_table(["Case", "Figure"], other_figures())

@@ -1,0 +1,78 @@
+"""The data sets and the lists of functions that many tests share."""
+
+from functools import partial
+
+import numpy as np
+
+import multindep_nb as mi
+from multindep_nb.independence.compare import INDEPENDENCE_TESTS
+from multindep_nb.location.compare import ONE_SAMPLE_TESTS, SEVERAL_SAMPLE_TESTS
+
+
+def _blocks(frame, x, y):
+    return frame[x.split()], frame[y.split()]
+
+
+BLOCKS = {
+    "aerobic": _blocks(mi.datasets.aerobic(), "VC FEV VO2", "TC TG HDL"),
+    "frets": _blocks(mi.datasets.frets(), "l1 b1", "l2 b2"),
+    "heptathlon": _blocks(
+        mi.datasets.heptathlon(), "hurdles run200m run800m", "highjump shot longjump javelin"
+    ),
+}
+
+INDEPENDENCE = INDEPENDENCE_TESTS | {
+    "spearman_duembgen": partial(mi.spearman_test, shape="duembgen"),
+    "kendall_rank": partial(mi.kendall_test, shape="rank"),
+    "puri_sen_sign": partial(mi.puri_sen_test, score="sign"),
+    "puri_sen_normal": partial(mi.puri_sen_test, score="normal"),
+    "interdirection_oja": partial(mi.interdirection_test, kind="quadrant", center="oja"),
+}
+MARGINAL = [key for key in INDEPENDENCE if key.startswith("puri_sen") or key[-3:] in ("_rv", "_sl", "_cn")]
+AFFINE = [key for key in INDEPENDENCE if key not in MARGINAL]
+ONE_SAMPLE = ONE_SAMPLE_TESTS | {"signed_rank_flips": partial(mi.signed_rank_test, shape="signed_rank")}
+SEVERAL_SAMPLES = SEVERAL_SAMPLE_TESTS | {"manova_total": partial(mi.manova_test, covariance="total")}
+NORMAL_THEORY = ["wilks", "pillai", "hotelling", "manova", "manova_total"]
+ESTIMATORS = {
+    name: getattr(mi, name)
+    for name in ["spatial_signs", "spatial_ranks", "spatial_median", "oja_median", "hodges_lehmann", "hettmansperger_randles", "tyler_shape", "duembgen_shape", "rank_shape", "kendall_matrix", "spearman_matrix"]
+}
+
+
+def heavy(seed, n, k, df=3):
+    """Rows of a multivariate t distribution."""
+    rng = np.random.default_rng(seed)
+    return rng.normal(size=(n, k)) / np.sqrt(rng.chisquare(df, (n, 1)) / df)
+
+
+def related(seed, n, p, q):
+    x = heavy([seed, 0], n, p)
+    return x, heavy([seed, 1], n, q) + 0.4 * x[:, [0]]
+
+
+def mixing_matrix(seed, k):
+    """An invertible matrix with condition number up to a thousand."""
+    rng = np.random.default_rng(seed)
+    left, _, right = np.linalg.svd(rng.normal(size=(k, k)))
+    return left * 10 ** rng.uniform(-1.5, 1.5, k) @ right
+
+
+def _with_y(test):
+    return lambda x, **options: test(x, heavy(99, len(x), 2), **options)
+
+
+def _with_groups(test):
+    return lambda x, **options: test(x, np.arange(len(x)) % 3, **options)
+
+
+# Every test as a function of one block.
+ON_ONE_BLOCK = (
+    {key: _with_y(test) for key, test in INDEPENDENCE.items()}
+    | ONE_SAMPLE
+    | {key: _with_groups(test) for key, test in SEVERAL_SAMPLES.items()}
+)
+
+
+def holds_level(pvalues, alpha=0.05):
+    """Whether the share of rejections is no more than 3.3 standard errors above alpha."""
+    return np.mean(np.array(pvalues) <= alpha) <= alpha + 3.3 * np.sqrt(alpha * (1 - alpha) / len(pvalues))
