@@ -16,6 +16,7 @@ from .efficiency.constants import rank_constant
 from .efficiency.distributions import ContaminatedNormal, Normal, ScaleMixture, StudentT
 from .efficiency.noncentrality import noncentrality
 from .efficiency.power import limiting_power, sample_size
+from .efficiency.simulation import simulate_power
 from .estimators.hettmansperger_randles import hettmansperger_randles, tyler_shape
 from .estimators.hodges_lehmann import hodges_lehmann
 from .estimators.oja_median import oja_median
@@ -38,6 +39,12 @@ from .location.several_samples import kruskal_test, manova_test, mood_test
 
 if TYPE_CHECKING:
     from multindep_nb.data.tables import read_table
+    from multindep_nb.viz.are import explore_are, plot_are
+    from multindep_nb.viz.outlier import explore_outlier, plot_outlier
+    from multindep_nb.viz.permutations import explore_permutations, plot_permutations
+    from multindep_nb.viz.power import explore_power, plot_power
+    from multindep_nb.viz.signs_and_ranks import explore_signs_and_ranks, plot_signs_and_ranks
+    from multindep_nb.viz.upload import explore_upload
 
 # %% auto #0
 __all__ = ['spearman_test', 'kendall_test', 'quadrant_test', 'rank_score_test', 'interdirection_test', 'wilks_test',
@@ -46,8 +53,10 @@ __all__ = ['spearman_test', 'kendall_test', 'quadrant_test', 'rank_score_test', 
            'spatial_ranks', 'spatial_median', 'oja_median', 'hodges_lehmann', 'hettmansperger_randles', 'tyler_shape',
            'duembgen_shape', 'rank_shape', 'kendall_matrix', 'spearman_matrix', 'Normal', 'StudentT',
            'ContaminatedNormal', 'ScaleMixture', 'rank_constant', 'are', 'location_are', 'noncentrality',
-           'limiting_power', 'sample_size', 'datasets', 'read_table', 'TestResult', 'InputError', 'LimitError',
-           'ConvergenceError']
+           'limiting_power', 'sample_size', 'simulate_power', 'explore_signs_and_ranks', 'explore_permutations',
+           'explore_outlier', 'explore_are', 'explore_power', 'explore_upload', 'plot_signs_and_ranks',
+           'plot_permutations', 'plot_outlier', 'plot_are', 'plot_power', 'datasets', 'read_table', 'TestResult',
+           'InputError', 'LimitError', 'ConvergenceError']
 
 # %% ../nbs/reference/package.ipynb #72dc291c
 _all_ = [
@@ -59,13 +68,20 @@ _all_ = [
     "hettmansperger_randles", "tyler_shape", "duembgen_shape", "rank_shape", "kendall_matrix",
     "spearman_matrix",
     "Normal", "StudentT", "ContaminatedNormal", "ScaleMixture", "rank_constant", "are", "location_are",
-    "noncentrality", "limiting_power", "sample_size",
+    "noncentrality", "limiting_power", "sample_size", "simulate_power",
+    "explore_signs_and_ranks", "explore_permutations", "explore_outlier", "explore_are", "explore_power",
+    "explore_upload",
+    "plot_signs_and_ranks", "plot_permutations", "plot_outlier", "plot_are", "plot_power",
     "datasets", "read_table",
     "TestResult", "InputError", "LimitError", "ConvergenceError",
 ]  # fmt: skip
 
 # %% ../nbs/reference/package.ipynb #b79ce5c8
-_LAZY = {"read_table": "data.tables"}
+_LAZY = {"read_table": "data.tables", "explore_upload": "viz.upload"} | {
+    f"{verb}_{topic}": f"viz.{topic}"
+    for verb in ("explore", "plot")
+    for topic in ("signs_and_ranks", "permutations", "outlier", "are", "power")
+}
 
 
 def __getattr__(name: str) -> Any:

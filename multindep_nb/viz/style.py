@@ -9,6 +9,8 @@ __all__ = ['BLACK', 'ORANGE', 'SKY', 'GREEN', 'BLUE', 'RED', 'PINK', 'WINE', 'GR
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.rcsetup import cycler
+
 from ..core.names import TITLES
 
 # %% ../../nbs/viz/style.ipynb #b0411b59
@@ -42,7 +44,7 @@ STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": "medium",
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=[BLUE, ORANGE, GREEN, RED, PINK, SKY, WINE, GREY]),
+    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PINK, SKY, WINE, GREY]),
     "legend.frameon": False,
 }
 
