@@ -68,7 +68,7 @@ def overlap_mean(dist: ScaleMixture, function: Callable[[Floats], Floats]) -> Fl
 def _hypergeometric(k: int, z: Floats) -> Floats:
     """2F1(1/2, 1/2; k/2 + 1; z), for z from 0 to 1."""
     if k <= 20:
-        return special.hyp2f1(0.5, 0.5, k / 2 + 1, z)
+        return np.asarray(special.hyp2f1(0.5, 0.5, k / 2 + 1, z), dtype=np.float64)
     i = np.arange(60)  # scipy overflows for large k, which is where the series needs few terms
     coefficients = np.cumprod((i + 0.5) ** 2 / ((i + 1) * (i + k / 2 + 1)))
     return np.asarray(1 + z * np.polyval(coefficients[::-1], z), dtype=np.float64)

@@ -7,10 +7,10 @@ __all__ = ['rank_correlations', 'marginal_limit']
 
 # %% ../../nbs/efficiency/marginal.ipynb #0331c913
 import numpy as np
-from .constants import overlap_mean, rank_gains
 
 from ..core.names import Floats
 from .alternatives import MixingModel, drift
+from .constants import overlap_mean, rank_gains
 from .distributions import ScaleMixture
 
 # %% ../../nbs/efficiency/marginal.ipynb #b8ec91d4

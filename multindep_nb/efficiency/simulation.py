@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 import warnings
 from collections.abc import Sequence
 from copy import deepcopy
@@ -15,21 +16,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.errors import InputError, check_choice, check_count, check_probability
+from ..core.errors import InputError, LimitError, check_count, check_probability
 from ..core.names import Floats, Seed
 from .alternatives import Distributions
 from .noncentrality import ScoreFunctions
 from .options import check_number
-from .trials import Sampler, Tests, Trial, choose_sampler, named_tests, trial
-from ..null.pvalues import METHODS, check_resamples, check_seed
+from .trials import Sampler, Tests, Trial, choose_sampler, named_tests, with_options
+from ..null.pvalues import check_seed
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 # %% auto #0
-__all__ = ['simulate_power']
+__all__ = ['MAX_PVALUES', 'simulate_power']
 
 # %% ../../nbs/efficiency/simulation.ipynb #9b6fee40
+MAX_PVALUES = 50_000_000
+
+
 def _pvalue(trial: Trial, data: Any, seed: np.random.SeedSequence) -> float:
     """Run one test on its own copy of the data, and refuse an answer that is not a p-value."""
     options = trial.options | ({"rng": np.random.default_rng(seed)} if trial.takes_rng else {})
@@ -60,26 +64,33 @@ def _replicate(
 # %% ../../nbs/efficiency/simulation.ipynb #e7affbea
 def _run(
     trials: Sequence[Trial], sampler: Sampler, cases: Sequence[tuple[int, float]], count: int,
-    alpha: float, key: int, n_jobs: int | None, progress: bool,
-) -> tuple[Floats, Floats, dict[int, str]]:  # fmt: skip
-    """The rejections and the failures, a row for each test and a column for each case, and the errors."""
+    rng: Seed, n_jobs: int | None, progress: bool,
+) -> tuple[Floats, dict[int, str]]:  # fmt: skip
+    """The p-values, by test, case and replication, and the first error of each test."""
     from joblib import Parallel, delayed
     from tqdm.auto import tqdm
 
-    size = min(max(count * len(cases) // 100, 1), 50)
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or not n_jobs):
+        raise InputError(f"n_jobs must be a number of processes, or -1 for one a core, not {n_jobs!r}")
+    total = len(cases) * count
+    if total * len(trials) > MAX_PVALUES:
+        raise LimitError(
+            f"that is over {MAX_PVALUES:,} tests in all: use fewer replications, or several calls"
+        )
+    key, size = int(np.random.default_rng(check_seed(rng)).integers(2**63)), min(max(total // 100, 1), 50)
     batches = [range(count)[start : start + size] for start in range(0, count, size)]
     tasks = list(itertools.product(range(len(cases)), batches))
-    rejected, failed = np.zeros((2, len(trials), len(cases)))
+    pvalues = np.empty((len(trials), len(cases), count))
     errors: dict[int, str] = {}
-    with tqdm(total=count * len(cases), desc="replications", leave=False, disable=not progress) as bar:
+    hidden = not progress or bool(os.environ.get("TQDM_DISABLE"))  # tqdm's notebook bar ignores the variable
+    with tqdm(total=total, desc="replications", leave=False, disable=hidden) as bar:
         jobs = (delayed(_replicate)(trials, sampler, *cases[case], key, batch) for case, batch in tasks)
         answers = Parallel(n_jobs=n_jobs, return_as="generator")(jobs)
-        for (case, batch), (pvalues, messages) in zip(tasks, answers, strict=True):
-            rejected[:, case] += (pvalues <= alpha).sum(axis=0)
-            failed[:, case] += np.isnan(pvalues).sum(axis=0)
+        for (case, batch), (values, messages) in zip(tasks, answers, strict=True):
+            pvalues[:, case, batch.start : batch.stop] = values.T
             errors = messages | errors
             bar.update(len(batch))
-    return rejected, failed, errors
+    return pvalues, errors
 
 # %% ../../nbs/efficiency/simulation.ipynb #1811acf9
 def _values(name: str, given: ArrayLike) -> list[Any]:
@@ -90,30 +101,46 @@ def _values(name: str, given: ArrayLike) -> list[Any]:
     return list(values.ravel())
 
 
+def _cases(n: ArrayLike, effect: ArrayLike) -> list[tuple[int, float]]:
+    sizes = [check_count("n", value) for value in _values("n", n)]
+    effects = [check_number("effect", value) for value in _values("effect", effect)]
+    return list(itertools.product(sizes, effects))
+
+
 def _table(
-    labels: Sequence[str], cases: Sequence[tuple[int, float]], count: int,
-    rejected: Floats, failed: Floats, errors: dict[int, str],
+    labels: Sequence[str], cases: Sequence[tuple[int, float]], alpha: float,
+    pvalues: Floats, errors: dict[int, str],
 ) -> DataFrame:  # fmt: skip
     """The tidy table, with a warning for each test that ever failed."""
     import pandas as pd
 
-    if (failed == count).all():
+    failed, count = np.isnan(pvalues), pvalues.shape[2]
+    if failed.all():
         raise InputError(f"every replication failed. The first error was {errors[0]}")
+    for index in sorted(errors):
+        message = f"{labels[index]} failed in {failed[index].sum()} of {failed[index].size} replications"
+        warnings.warn(f"{message}, which count as not rejecting. First error: {errors[index]}", stacklevel=3)
+    rows = pd.DataFrame(pvalues.reshape(-1, count))
     table = pd.DataFrame(
         [(label, *case) for label in labels for case in cases], columns=["test", "n", "effect"]
     )
-    power = np.where(failed < count, rejected / count, np.nan).ravel()
-    table["power"], table["std_error"] = power, np.sqrt(power * (1 - power) / count)
-    table["n_replications"], table["n_failed"] = count, failed.ravel().astype(int)
+    table["power"] = power = (rows <= alpha).mean(axis=1).where(rows.notna().any(axis=1))
+    table["std_error"] = np.sqrt(power * (1 - power) / count)
+    table["mean_pvalue"] = rows.mean(axis=1)
+    table["n_replications"], table["n_failed"] = count, rows.isna().sum(axis=1)
     table.attrs["errors"] = {labels[index]: errors[index] for index in sorted(errors)}
-    for index in sorted(errors):
-        share = f"{failed[index].sum():.0f} of {count * len(cases)}"
-        message = f"{labels[index]} failed in {share} replications, which count as not rejecting"
-        warnings.warn(f"{message}. The first error was {errors[index]}", stacklevel=3)
     return table
 
 # %% ../../nbs/efficiency/simulation.ipynb #2355783c
-_DOCUMENTATION = """Estimate the power of tests, or with `effect=0` their size, from simulated samples.
+def simulate_power(
+    tests: Tests, dist: Distributions | None = None, p: int | None = None, q: int | None = None, *,
+    n: ArrayLike, effect: ArrayLike, n_replications: int = 1000, alpha: float = 0.05,
+    method: str = "asymptotic", n_resamples: int = 999, sampler: Sampler | None = None,
+    m1: ArrayLike | None = None, m2: ArrayLike | None = None, scatter_x: ArrayLike | None = None,
+    scatter_y: ArrayLike | None = None, score: ScoreFunctions | None = None, n_groups: int | None = None,
+    n_jobs: int | None = None, rng: Seed = None, progress: bool = True,
+) -> DataFrame:  # fmt: skip
+    """Estimate the power of tests, or with `effect=0` their size, from simulated samples.
 
     Parameters
     ----------
@@ -122,7 +149,7 @@ _DOCUMENTATION = """Estimate the power of tests, or with `effect=0` their size, 
         return a p-value, or a result with a `pvalue`. The keys of a dict label its tests.
     dist, p, q, m1, m2, scatter_x, scatter_y, score, n_groups
         As for `limiting_power`: a distribution such as `StudentT(5)`, the numbers of columns (`p` alone
-        for a test of location), and the alternative. The tails may be as heavy as you like.
+        for a test of location), and the alternative. The distribution needs no moments.
     n, effect : number or sequence
         The rows in a sample, and the effect as for `sample_size`: `delta / sqrt(n)`. Every pair is run.
     n_replications : int
@@ -146,48 +173,19 @@ _DOCUMENTATION = """Estimate the power of tests, or with `effect=0` their size, 
     Returns
     -------
     DataFrame
-        A row for each `test`, `n` and `effect`, with `power`, its Monte Carlo `std_error`,
-        `n_replications` and `n_failed`. A replication that fails counts as not rejecting, and brings a
-        warning; `attrs["errors"]` has each test's first error. Where all fail, the power is NaN.
+        A row for each `test`, `n` and `effect`, with `power`, its Monte Carlo `std_error`, `mean_pvalue`,
+        `n_replications` and `n_failed`. A replication that fails has no p-value, counts as not rejecting
+        and brings a warning; `attrs["errors"]` has each test's first error. If all fail the power is NaN.
 
     Examples
     --------
-    >>> table = simulate_power("spearman", StudentT(5), 2, 2, n=50, effect=[0, 0.1], rng=1, progress=False)
-    >>> table.shape
-    (2, 7)
+    >>> table = simulate_power("spearman", StudentT(5), 2, 2, n=50, effect=[0, 0.3], rng=1, progress=False)
+    >>> table["power"].round(1).tolist()
+    [0.0, 1.0]
     """
-
-# %% ../../nbs/efficiency/simulation.ipynb #86f1320a
-def simulate_power(
-    tests: Tests, dist: Distributions | None = None, p: int | None = None, q: int | None = None, *,
-    n: ArrayLike, effect: ArrayLike, n_replications: int = 1000, alpha: float = 0.05,
-    method: str = "asymptotic", n_resamples: int = 999, sampler: Sampler | None = None,
-    m1: ArrayLike | None = None, m2: ArrayLike | None = None,
-    scatter_x: ArrayLike | None = None, scatter_y: ArrayLike | None = None,
-    score: ScoreFunctions | None = None, n_groups: int | None = None,
-    n_jobs: int | None = None, rng: Seed = None, progress: bool = True,
-) -> DataFrame:  # fmt: skip
     named = named_tests(tests, score)
     matrices = {"m1": m1, "m2": m2, "scatter_x": scatter_x, "scatter_y": scatter_y}
     sampler = choose_sampler(named.values(), sampler, dist, p, q, n_groups, **matrices)
-    check_choice("method", method, METHODS)
-    trials = [trial(test, method=method, n_resamples=check_resamples(n_resamples)) for test in named.values()]
-    if method != "asymptotic" and not any("method" in each.options for each in trials):
-        raise InputError(
-            f"method={method!r} reaches no test: a function needs method and n_resamples keywords"
-        )
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or not n_jobs):
-        raise InputError(f"n_jobs must be a number of processes, or -1 for one a core, not {n_jobs!r}")
-    sizes = [check_count("n", value) for value in _values("n", n)]
-    effects = [check_number("effect", value) for value in _values("effect", effect)]
-    cases, count = list(itertools.product(sizes, effects)), check_count("n_replications", n_replications)
-    alpha, key = (
-        check_probability("alpha", alpha),
-        int(np.random.default_rng(check_seed(rng)).integers(2**63)),
-    )
-    return _table(
-        list(named), cases, count, *_run(trials, sampler, cases, count, alpha, key, n_jobs, progress)
-    )
-
-
-simulate_power.__doc__ = _DOCUMENTATION
+    trials, cases = with_options(named.values(), method, n_resamples), _cases(n, effect)
+    count, alpha = check_count("n_replications", n_replications), check_probability("alpha", alpha)
+    return _table(list(named), cases, alpha, *_run(trials, sampler, cases, count, rng, n_jobs, progress))

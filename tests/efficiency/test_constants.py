@@ -117,8 +117,8 @@ def test_a_score_with_a_corner():
         (lambda u: 1 / (1 - u), InputError, "grows too fast"),
         (lambda u: u**-0.5, InputError, "grows too fast"),
         (lambda u: 0 * u, InputError, "zero everywhere"),
-        (lambda u: u[:3], InputError, "as many finite"),
-        (lambda u: u * np.nan, InputError, "as many finite"),
+        (lambda u: u[:3], InputError, "one finite number"),
+        (lambda u: u * np.nan, InputError, "one finite number"),
         (lambda u: u > 0.5, ConvergenceError, "jump"),
     ],
 )

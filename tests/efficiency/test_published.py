@@ -1,10 +1,12 @@
 """Every entry of the papers' tables of efficiencies and constants."""
 
+import numpy as np
 import pytest
 
-from multindep_nb.book.published import TABLES, compare, printed_closed_form
+from multindep_nb.book.published import TABLES, association_powers, compare, printed_closed_form
 from multindep_nb.efficiency.are import are
 from multindep_nb.efficiency.distributions import Normal, StudentT
+from multindep_nb.efficiency.simulation import simulate_power
 
 
 def test_no_entry_is_missing():
@@ -50,3 +52,16 @@ def test_printed_contaminated_values_rank_within_each_component(name):
         assert are(entry.quantity, Normal(), entry.p, entry.q) * factor == pytest.approx(
             entry.printed, abs=0.002
         )
+
+
+def test_the_association_tests_have_the_printed_powers():
+    target = np.eye(5)
+    target[:2, 2:] = target[2:, :2] = 0.2
+
+    def sampler(n, effect, rng):  # with the transposed factor, which the chapter explains
+        return tuple(np.hsplit(rng.standard_normal((n, 5)) @ np.linalg.cholesky(target), [2]))
+
+    printed = association_powers().query("dist == 'normal' and n == 50 and effect == 0.2")
+    options = {"alpha": 0.01, "n_replications": 400, "rng": 1, "progress": False}
+    table = printed.merge(simulate_power(printed["test"], sampler=sampler, n=50, effect=0.2, **options))
+    assert len(table) == 6 and (abs(table["power"] - table["printed"]) < 3 * table["std_error"]).all()
