@@ -33,10 +33,9 @@ AFFINE = [key for key in INDEPENDENCE if key not in MARGINAL]
 ONE_SAMPLE = ONE_SAMPLE_TESTS | {"signed_rank_flips": partial(mi.signed_rank_test, shape="signed_rank")}
 SEVERAL_SAMPLES = SEVERAL_SAMPLE_TESTS | {"manova_total": partial(mi.manova_test, covariance="total")}
 NORMAL_THEORY = ["wilks", "pillai", "hotelling", "manova", "manova_total"]
-ESTIMATORS = {
-    name: getattr(mi, name)
-    for name in ["spatial_signs", "spatial_ranks", "spatial_median", "oja_median", "hodges_lehmann", "hettmansperger_randles", "tyler_shape", "duembgen_shape", "rank_shape", "kendall_matrix", "spearman_matrix"]
-}
+_ESTIMATORS = """spatial_signs spatial_ranks spatial_median oja_median hodges_lehmann hettmansperger_randles
+tyler_shape duembgen_shape rank_shape kendall_matrix spearman_matrix"""
+ESTIMATORS = {name: getattr(mi, name) for name in _ESTIMATORS.split()}
 
 
 def heavy(seed, n, k, df=3):

@@ -76,7 +76,7 @@ def distribution_control() -> Group:
     """A family and its parameters. Its value is the distribution."""
     parts = {
         "family": menu("Family", {"Normal": "normal", "Student t": "t", "Contaminated normal": "mixed"}, "t"),
-        "df": slider("Degrees of freedom", [1, 2, 3, 4, 4.5, 5, 6, 7, 8, 10, 15, 20, 30, 100], 5),
+        "df": slider("Tails (df)", [1, 2, 3, 4, 4.5, 5, 6, 7, 8, 10, 15, 20, 30, 100], 5),
         "eps": slider("Share stretched", [0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5], 0.1),
         "scale": slider("Stretched by", [1, 1.5, 2, 3, 4, 5, 6, 8, 10], 3),
     }

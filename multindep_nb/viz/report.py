@@ -65,9 +65,9 @@ def report_html(report: Report) -> str:
 # %% ../../nbs/viz/report.ipynb #a446c386
 def _draw_pvalues(ax: Axes, comparison: DataFrame) -> None:
     places = range(len(comparison))
-    for method, marker, face in [("asymptotic", "s", "white"), ("permutation", "o", "black")]:
+    for method, marker, face, size in [("asymptotic", "s", "white", 8), ("permutation", "o", "black", 4)]:
         pvalues = np.maximum(comparison[f"p_{method}"].to_numpy(), FLOOR)
-        ax.plot(pvalues, places, marker, color="black", markerfacecolor=face, markersize=5, label=method)
+        ax.plot(pvalues, places, marker, color="black", markerfacecolor=face, markersize=size, label=method)
     ax.axvline(0.05, color=GREY, linestyle=":", label="5% level")
     ax.set_yticks(places, [TITLES[key] for key in comparison.index], fontsize="small")
     ax.set(xscale="log", xlabel="p-value", ylim=(len(places) - 0.5, -0.5))

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from cases import AFFINE, INDEPENDENCE, MARGINAL, mixing_matrix, related
@@ -45,8 +47,6 @@ def test_the_effect_matrix_points_at_the_related_columns(key):
 
 
 def test_a_user_s_score_may_take_one_number_at_a_time():
-    import math
-
     x, y = related(0, 30, 2, 2)
     assert mi.rank_score_test(x, y, score=math.sqrt).pvalue == mi.rank_score_test(x, y, score=np.sqrt).pvalue
     assert mi.rank_score_test(x, y, score=lambda u: 1).pvalue == pytest.approx(mi.quadrant_test(x, y).pvalue)
@@ -54,8 +54,8 @@ def test_a_user_s_score_may_take_one_number_at_a_time():
 
 @pytest.mark.parametrize(
     "score",
-    [lambda u: 1 / (1 - u), lambda u: u**-0.5, lambda u: 10 + u**-0.6, lambda u: 0 * u, lambda u: np.log(u - 0.5),
-     lambda u: "a", lambda u: [1, 2], "median", ("sign",), 3],
+    [lambda u: 1 / (1 - u), lambda u: u**-0.5, lambda u: 10 + u**-0.6, lambda u: 0 * u,
+     lambda u: np.log(u - 0.5), lambda u: "a", lambda u: [1, 2], "median", ("sign",), 3],
 )  # fmt: skip
 def test_a_bad_score_is_refused(score):
     with pytest.raises(mi.InputError, match="score"):

@@ -4,7 +4,19 @@ from cases import ON_ONE_BLOCK, heavy, related
 
 import multindep_nb as mi
 
-WITH_MOMENTS = ["pillai", "quadrant", "wilcoxon", "van_der_waerden", "spearman", "spearman_duembgen", "sign", "signed_rank_flips", "mood", "kruskal", "manova_total"]
+WITH_MOMENTS = [
+    "pillai",
+    "quadrant",
+    "wilcoxon",
+    "van_der_waerden",
+    "spearman",
+    "spearman_duembgen",
+    "sign",
+    "signed_rank_flips",
+    "mood",
+    "kruskal",
+    "manova_total",
+]
 
 
 @pytest.mark.parametrize("key", WITH_MOMENTS)

@@ -129,11 +129,11 @@ def outlier(explorer):
 
 def are(explorer):
     explorer.redraws(explorer.drag, "Columns of x", 50)
-    explorer.drag("Degrees of freedom", -200)
+    explorer.drag("Tails (df)", -200)
     explorer.refuses("fourth moments are infinite")
     explorer.choose("Family", "Contaminated normal")
     expect(explorer.picture).to_be_visible(timeout=STEP)
-    expect(explorer.control("Degrees of freedom")).to_be_hidden()
+    expect(explorer.control("Tails (df)")).to_be_hidden()
     explorer.redraws(explorer.drag, "Stretched by", 50)
 
 

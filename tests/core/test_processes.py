@@ -1,0 +1,127 @@
+"""Importing, threads, worker processes, memory and Ctrl-C."""
+
+import multiprocessing
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from cases import related
+
+import multindep_nb as mi
+from multindep_nb.core.work import thread_count
+
+SAMPLE = "import numpy as np, multindep_nb as mi; x, y = np.random.default_rng(0).standard_t(5, (2, {}, 3))\n"
+
+
+def python(code, **options):
+    return subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True, **options
+    ).stdout
+
+
+def test_importing_is_light_and_compiles_nothing():
+    code = """
+import sys
+from numba.core import event
+with event.install_recorder("numba:compile") as compiled:
+    import multindep_nb
+print(len(compiled.buffer), *sys.modules)
+"""
+    compiled, *modules = python(code).split()
+    heavy = {
+        "pandas",
+        "matplotlib",
+        "ipywidgets",
+        "joblib",
+        "scipy.stats",
+        "scipy.optimize",
+        "nbdev",
+        "fastcore",
+    }
+    assert compiled == "0" and not heavy & set(modules)
+
+
+def test_every_public_name_exists_and_is_documented():
+    for name in mi.__all__:
+        assert getattr(mi, name).__doc__ and "{options}" not in getattr(mi, name).__doc__
+
+
+def test_a_later_process_reuses_the_compiled_code():
+    mi.spearman_test(*related(0, 50, 3, 3))
+    code = "from multindep_nb.kernels.pairs import sign_sums\nmi.spearman_test(x, y)\n"
+    assert python(SAMPLE.format(50) + code + "print(len(sign_sums.stats.cache_misses))").strip() == "0"
+
+
+def test_it_works_with_nowhere_to_write_a_cache(tmp_path):
+    # A file in the place of each folder stops even root from writing there.
+    package = shutil.copytree(
+        Path(mi.__file__).parent, tmp_path / "multindep_nb", ignore=lambda *_: ["__pycache__"]
+    )
+    blocked = package / "kernels/__pycache__"
+    blocked.touch()
+    variables = os.environ | dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    code = "import multindep_nb as mi; print(mi.__file__, *mi.spatial_ranks([1, 2, 3, 4])[:, 0])"
+    assert python(code, cwd=tmp_path, env=variables).split() == [
+        str(package / "__init__.py"),
+        "-0.75",
+        "-0.25",
+        "0.25",
+        "0.75",
+    ]
+
+
+def job(seed):
+    result = mi.spearman_test(*related(seed, 1000, 3, 3), method="permutation", n_resamples=999, rng=seed)
+    return result.statistic, result.null_distribution.sum()
+
+
+def test_several_threads_get_the_answers_of_one():
+    with ThreadPoolExecutor(6) as threads:
+        assert list(threads.map(job, range(12))) == list(map(job, range(12)))
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_worker_gets_the_same_answer_on_one_thread(monkeypatch):
+    monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
+    expected, context = job(0), multiprocessing.get_context("fork")  # the threads now exist
+    answers = context.Queue()
+    worker = context.Process(target=lambda: answers.put((job(0), thread_count())))
+    worker.start()
+    assert answers.get(timeout=120) == (expected, 1)
+    worker.join()
+
+
+@pytest.mark.parametrize("call", ["kendall_test(x, y)", "spearman_test(x, y, method='permutation')"])
+def test_memory_holds_no_pairs_and_no_table_of_permutations(call):
+    code = f"""
+import resource
+def peak(): return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if {sys.platform == "darwin"} else 2**10)
+whole, (x, y) = (x, y), (x[:100], y[:100])
+mi.{call}
+before, (x, y) = peak(), whole
+mi.{call}
+print(peak() - before)
+"""
+    assert float(python(SAMPLE.format(8000) + code)) < 60  # MB; a byte for each pair of rows would be 64
+
+
+def test_a_long_run_shows_progress_and_stops_on_ctrl_c():
+    code = SAMPLE.format(150_000) + "mi.kendall_test(x, y)"
+    variables = {name: value for name, value in os.environ.items() if name != "TQDM_DISABLE"}
+    restore = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"  # a shell may ignore it
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", restore + code], stderr=subprocess.PIPE, env=variables
+    ) as process:
+        try:
+            assert b"pairs" in process.stderr.read(20)
+            process.send_signal(signal.SIGINT)
+            assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
