@@ -24,10 +24,12 @@ SINGLE = {
     "`kendall_test`, 9999 permutations": (partial(mi.kendall_test, method="permutation", rng=0), [(200, 3)]),
     "`interdirection_test`": (mi.interdirection_test, [(15, 2), (60, 2)]),
 }
+# A process inherits its parent's peak, so the test runs as the child of a small one.
 PEAK_MEMORY = """
-import resource, sys, multindep_nb as mi, timing
-mi.{name}(*timing.sample({n}, 3), {options})
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+import resource, subprocess, sys
+code = "import multindep_nb as mi, timing; mi.{name}(*timing.sample({n}, 3), {options})"
+subprocess.run([sys.executable, "-c", code], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 """
 FIRST_TEST = "import multindep_nb as mi, timing; mi.spearman_test(*timing.sample(50, 3))"
 

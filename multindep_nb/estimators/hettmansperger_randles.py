@@ -8,15 +8,15 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from .iteration import Equations, solve
-from .shapes import fit_tyler
-from .signs_ranks import unit_vectors
-from .standardize import Standardized, standardize
-from .ties import levels
 from numpy.typing import ArrayLike
 
 from ..core.inputs import Block, one_block, point
 from ..core.names import Floats
+from .iteration import Equations, solve
+from .shapes import fit_tyler, tyler_equation
+from .signs_ranks import unit_vectors
+from .standardize import Standardized, standardize
+from .ties import levels
 from ..kernels.linear import centred_signs, scatter
 
 # %% auto #0
@@ -26,11 +26,6 @@ __all__ = ['fit_center', 'LocationAndShape', 'hettmansperger_randles', 'tyler_sh
 def _both_equations(z: Floats) -> Equations:
     signs, mean, reach, _ = centred_signs(z)
     return Equations(scatter(signs), signs, mean, reach)
-
-
-def _shape_equation(z: Floats) -> Equations:
-    signs = unit_vectors(z)
-    return Equations(scatter(signs), signs)
 
 
 def fit_center(block: Block) -> tuple[Standardized, Floats]:
@@ -46,7 +41,7 @@ def fit_center(block: Block) -> tuple[Standardized, Floats]:
         return fit, fit.original(np.zeros(block.k))
     row = on_center.argmax()
     fit.z = np.where(on_center, 0, fit.z - fit.z[:, [row]])
-    solve(fit, _shape_equation, "the Hettmansperger-Randles shape")
+    solve(fit, tyler_equation, "the Hettmansperger-Randles shape")
     return fit, block.columns[:, row].copy()
 
 # %% ../../nbs/estimators/hettmansperger_randles.ipynb #dc96cb60

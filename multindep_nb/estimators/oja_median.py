@@ -9,19 +9,19 @@ import itertools
 import math
 
 import numpy as np
-from .standardize import Standardized, orthonormal_basis, standardize
 from numpy.typing import ArrayLike
 
 from ..core.errors import ConvergenceError, LimitError
 from ..core.inputs import Block, one_block
 from ..core.names import Floats
 from ..core.work import afford
+from .standardize import Standardized, orthonormal_basis, standardize
 
 # %% auto #0
-__all__ = ['MAX_HYPERPLANES', 'minors', 'fit_oja', 'oja_median']
+__all__ = ['MAX_HYPERPLANES', 'fit_oja', 'oja_median']
 
 # %% ../../nbs/estimators/oja_median.ipynb #11e6b7d9
-def minors(rows: Floats) -> Floats:
+def _minors(rows: Floats) -> Floats:
     """For a stack of (d - 1) x d matrices, the vectors c with det([v; matrix]) = c @ v."""
     return np.stack(
         [(-1) ** c * np.linalg.det(np.delete(rows, c, axis=2)) for c in range(rows.shape[2])], axis=1
@@ -31,7 +31,10 @@ def minors(rows: Floats) -> Floats:
 def _hyperplanes(z: Floats) -> tuple[Floats, Floats]:
     k, n = z.shape
     subsets = np.array(list(itertools.combinations(range(n), k)))
-    coefficients = minors(np.column_stack([np.ones(n), z.T])[subsets])
+    with np.errstate(all="ignore"):
+        coefficients = _minors(np.column_stack([np.ones(n), z.T])[subsets])
+    if not np.abs(coefficients).max() < 1e150:
+        raise ConvergenceError("the Oja median's volumes are beyond float64; use hettmansperger_randles")
     return coefficients[:, 0], coefficients[:, 1:]
 
 # %% ../../nbs/estimators/oja_median.ipynb #61abd54e

@@ -6,30 +6,31 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.inputs import Block, one_block
+from ..core.names import Floats
 from .iteration import Equations, solve
 from .pairs import Pairs, pair_scatter, rank_sums
 from .signs_ranks import unit_vectors
 from .standardize import Standardized, standardize, standardize_about
 from .ties import centred_ranks, levels
-from numpy.typing import ArrayLike
-
-from ..core.inputs import Block, one_block
-from ..core.names import Floats
 from ..kernels.linear import scatter
 
 # %% auto #0
-__all__ = ['fit_tyler', 'fit_shape', 'duembgen_shape', 'rank_shape']
+__all__ = ['tyler_equation', 'fit_tyler', 'fit_shape', 'duembgen_shape', 'rank_shape']
 
 # %% ../../nbs/estimators/shapes.ipynb #827b6f4b
+def tyler_equation(z: Floats) -> Equations:
+    """The left side of (1)."""
+    signs = unit_vectors(z)
+    return Equations(scatter(signs), signs)
+
+
 def fit_tyler(block: Block, mu: Floats) -> tuple[Standardized, Floats]:
     """The block standardized by Tyler's shape about `mu`, and its signs."""
-
-    def equations(z: Floats) -> Equations:
-        signs = unit_vectors(z)
-        return Equations(scatter(signs), signs)
-
     fit = standardize_about(block, mu)
-    return fit, solve(fit, equations, "Tyler's shape").scores
+    return fit, solve(fit, tyler_equation, "Tyler's shape").scores
 
 # %% ../../nbs/estimators/shapes.ipynb #5ba2bc47
 def fit_shape(start: Standardized, shape: str, pairs: Pairs | None = None) -> Floats | None:

@@ -9,7 +9,7 @@ from multindep_nb.null.weighted_chi_square import WeightedChiSquare
 
 
 def test_the_chi_square_p_value_is_accurate_far_into_the_tail():
-    statistic, pvalue = mi.quadrant_test(*related(0, 2000, 3, 3))
+    statistic, pvalue = mi.quadrant_test(*related(0, 3000, 3, 3))
     expected = float(mpmath.gammainc(4.5, statistic / 2, regularized=True))
     assert 0 < expected < 1e-100 and pvalue == pytest.approx(expected, rel=1e-10, abs=0)
 
