@@ -42,6 +42,7 @@ website:
           - estimators/hettmansperger_randles.ipynb
           - estimators/hodges_lehmann.ipynb
           - estimators/oja_median.ipynb
+          - estimators/interdirections.ipynb
           - estimators/rank_matrices.ipynb
           - estimators/scores.ipynb
       - section: Null distributions
@@ -50,6 +51,7 @@ website:
           - null/weighted_chi_square.ipynb
           - null/rearrangements.ipynb
           - null/moments.ipynb
+          - null/combine.ipynb
           - null/pvalues.ipynb
           - null/size_study.ipynb
       - section: Independence
@@ -63,12 +65,14 @@ website:
           - independence/rank_scores.ipynb
           - independence/interdirections.ipynb
           - independence/association.ipynb
+          - independence/large_samples.ipynb
           - independence/compare.ipynb
           - independence/limits.ipynb
       - section: Location
         contents:
           - location/one_sample.ipynb
           - location/several_samples.ipynb
+          - location/compare.ipynb
       - section: Efficiency and power
         contents:
           - efficiency/distributions.ipynb
@@ -79,6 +83,9 @@ website:
           - efficiency/noncentrality.ipynb
           - efficiency/power.ipynb
           - efficiency/simulation.ipynb
+          - efficiency/taskinen_oja_randles.ipynb
+          - efficiency/taskinen_kankainen_oja.ipynb
+          - efficiency/el_maache_lepage.ipynb
       - section: Case studies
         contents:
           - case_studies/aerobic.ipynb
@@ -91,6 +98,14 @@ website:
           - labs/permutation_tests.ipynb
           - labs/robustness.ipynb
           - labs/planning.ipynb
+      - section: Explorers
+        contents:
+          - viz/signs_and_ranks.ipynb
+          - viz/permutations.ipynb
+          - viz/outlier.ipynb
+          - viz/are.ipynb
+          - viz/power.ipynb
+          - viz/upload.ipynb
       - section: Reference
         contents:
           - reference/functions.ipynb
@@ -111,20 +126,23 @@ website:
               - core/inputs.ipynb
               - core/results.ipynb
               - core/work.ipynb
+              - null/comparison.ipynb
           - section: Kernels
             contents:
               - kernels/jit.ipynb
               - kernels/linear.ipynb
               - kernels/pairs.ipynb
               - kernels/concordance.ipynb
+              - kernels/hyperplanes.ipynb
               - kernels/rearrange.ipynb
               - estimators/pairs.ipynb
               - estimators/ties.ipynb
-          - section: Numerical integration
+          - section: Behind the power functions
             contents:
               - efficiency/options.ipynb
               - efficiency/quadrature.ipynb
               - efficiency/mixing_laws.ipynb
+              - efficiency/trials.ipynb
           - section: Data and files
             contents:
               - data/datasets.ipynb
@@ -142,5 +160,11 @@ website:
           - section: Figures and the book
             contents:
               - viz/style.ipynb
+              - viz/canvas.ipynb
+              - viz/controls.ipynb
+              - viz/explorer.ipynb
+              - viz/report.ipynb
+              - labs/checks.ipynb
+              - labs/keys.ipynb
               - book/effort.ipynb
               - book/published.ipynb

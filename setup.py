@@ -14,6 +14,8 @@ setup(
     author=settings["author"],
     keywords=settings["keywords"].split(),
     install_requires=settings["requirements"].split(),
-    extras_require={extra: settings[f"{extra}_requirements"].split() for extra in ("dask", "classroom", "dev")},
+    extras_require={
+        extra: settings[f"{extra}_requirements"].split() for extra in ("dask", "classroom", "dev")
+    },
     entry_points={"console_scripts": settings["console_scripts"].split()},
 )

@@ -782,6 +782,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                             'multindep_nb/location/several_samples.py')},
             'multindep_nb.null.combine': { 'multindep_nb.null.combine.excess_caution': ( 'null/combine.html#excess_caution',
                                                                                          'multindep_nb/null/combine.py'),
+                                           'multindep_nb.null.combine.is_material': ( 'null/combine.html#is_material',
+                                                                                      'multindep_nb/null/combine.py'),
                                            'multindep_nb.null.combine.norm_statistic': ( 'null/combine.html#norm_statistic',
                                                                                          'multindep_nb/null/combine.py'),
                                            'multindep_nb.null.combine.unexplained': ( 'null/combine.html#unexplained',

@@ -16,14 +16,13 @@ from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from .independence.compare import compare_independence
-from .location.compare import compare_location
-
 from .core.errors import InputError, check_count
 from .data.cells import to_number
 from .data.columns import select_blocks
 from .data.output import FORMATS, Report, make_report, printable
 from .data.tables import read_table
+from .independence.compare import compare_independence
+from .location.compare import compare_location
 
 # %% ../nbs/reference/cli.ipynb #407319a4
 class _UsageError(InputError):

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from .convert import is_from, is_missing, to_columns
 from numpy.typing import ArrayLike, NDArray
 
+from .convert import is_from, is_missing, to_columns
 from .errors import InputError, check_choice
 from .names import Floats, Ints
 
@@ -139,7 +139,7 @@ def shared_columns(x: Block, y: Block) -> list[tuple[int, int]]:
 def grouped_block(x: ArrayLike, groups: Any, nan_policy: str) -> tuple[Block, Ints, tuple[str, ...]]:
     """The checked data of a several-sample test, the group number of each row, and the groups' names."""
     block = Block("x", *to_columns(x, "x"))
-    labels = np.ma.array(groups.to_list() if hasattr(groups, "to_list") else groups, dtype=object)
+    labels: Any = np.ma.array(groups.to_list() if hasattr(groups, "to_list") else groups, dtype=object)
     if labels.ndim == 0 or labels.size != len(labels):
         raise InputError(f"groups must hold one label for each row of x, but its shape is {labels.shape}")
     _check_same_rows(x, groups, "groups", (block.n, len(labels)))

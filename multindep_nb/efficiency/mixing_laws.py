@@ -12,11 +12,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from .options import check_numbers
 from scipy import special
 
 from ..core.errors import ConvergenceError, InputError, LimitError
 from ..core.names import Floats
+from .options import check_numbers
 from .quadrature import refine
 
 # %% ../../nbs/efficiency/mixing_laws.ipynb #63fbf338

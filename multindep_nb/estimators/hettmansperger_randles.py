@@ -14,7 +14,6 @@ from ..core.inputs import Block, one_block, point
 from ..core.names import Floats
 from .iteration import Equations, solve
 from .shapes import fit_tyler, tyler_equation
-from .signs_ranks import unit_vectors
 from .standardize import Standardized, standardize
 from .ties import levels
 from ..kernels.linear import centred_signs, scatter

@@ -6,14 +6,14 @@
 from __future__ import annotations
 
 import numpy as np
-from .shapes import fit_shape
-from .spatial_median import median_point
-from .standardize import standardize
 from numpy.typing import ArrayLike
 
 from ..core.errors import LimitError
 from ..core.inputs import one_block
 from ..core.names import Floats
+from .shapes import fit_shape
+from .spatial_median import median_point
+from .standardize import standardize
 
 # %% auto #0
 __all__ = ['MAX_VALUES', 'hodges_lehmann']

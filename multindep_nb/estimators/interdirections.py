@@ -9,13 +9,13 @@ import itertools
 import math
 
 import numpy as np
-from ..kernels.hyperplanes import cosine_rows
 
 from ..core.errors import InputError
 from ..core.names import Floats, Ints
 from ..core.work import run_tasks
 from .signs_ranks import unit_vectors
 from .standardize import Standardized, orthonormal_basis
+from ..kernels.hyperplanes import cosine_rows
 from ..kernels.jit import Array
 
 # %% auto #0
@@ -56,7 +56,7 @@ def _sides(signs: Floats, subjects: Ints, sets: Ints, n: int) -> tuple[Array, Ar
         sets, normals = sets[spanning], axes[spanning, -1]
     involved = np.zeros((n, len(sets)), dtype=bool)
     involved[subjects[sets], np.arange(len(sets))[:, None, None]] = True
-    usable, heights = ~involved[subjects].any(axis=1), signs.T @ normals.T
+    usable, heights = ~np.asarray(involved[subjects].any(axis=1)), signs.T @ normals.T
     return _packed(usable), _packed(usable & (np.abs(heights) > 1e-9)), _packed(heights > 0)
 
 

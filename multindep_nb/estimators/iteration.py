@@ -9,11 +9,11 @@ from collections.abc import Callable
 from typing import NamedTuple, NoReturn
 
 import numpy as np
-from .standardize import Standardized
 
 from ..core.errors import ConvergenceError
 from ..core.names import Floats
 from ..core.work import progress
+from .standardize import Standardized
 from ..kernels.linear import advance, record
 
 # %% auto #0

@@ -50,7 +50,8 @@ class Pairs:
         if n_comparisons is None or n_comparisons >= n - 1:
             if n > MAX_ROWS:
                 raise LimitError(
-                    f"comparing all pairs of {n:,} rows is past the limit of {MAX_ROWS:,}; {advice}"
+                    f"comparing all pairs of {n:,} points is past the limit of {MAX_ROWS:,} (the signed-rank "
+                    f"test has two for each row); {advice}"
                 )
             self.sizes, self.ends = [n], np.full(n, n)
         else:

@@ -8,14 +8,14 @@ from __future__ import annotations
 from typing import Literal, overload
 
 import numpy as np
-from .ties import centred_ranks, levels
-from ..kernels.concordance import kendall_sums, sweep
 from numpy.typing import ArrayLike
 
 from ..core.errors import LimitError
 from ..core.inputs import Block, one_block, sorted_columns
 from ..core.names import Floats
 from ..core.work import afford, run_tasks
+from .ties import centred_ranks, levels
+from ..kernels.concordance import kendall_sums, sweep
 from ..kernels.jit import Array
 from ..kernels.rearrange import cross_products
 

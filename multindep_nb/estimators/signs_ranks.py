@@ -6,13 +6,13 @@
 from __future__ import annotations
 
 import numpy as np
-from .pairs import Pairs, rank_sums
 from numpy.typing import ArrayLike
 
 from ..core.convert import to_columns
 from ..core.errors import InputError
 from ..core.inputs import one_block, point
 from ..core.names import Floats
+from .pairs import Pairs, rank_sums
 
 # %% auto #0
 __all__ = ['apply_matrix', 'unit_vectors', 'spatial_signs', 'spatial_ranks']

@@ -6,13 +6,13 @@
 from __future__ import annotations
 
 import numpy as np
-from .signs_ranks import unit_vectors
 from numpy.typing import ArrayLike
 
 from ..core.errors import ConvergenceError, InputError
 from ..core.inputs import one_block
 from ..core.names import Floats
 from ..core.work import progress
+from .signs_ranks import unit_vectors
 from ..kernels.linear import centred_signs
 
 # %% auto #0

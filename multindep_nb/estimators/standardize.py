@@ -78,7 +78,7 @@ def standardize(block: Block) -> Standardized:
         weights = 1 / (block.k + np.sum(z * z, axis=0))
         weighted = (z - (z @ weights / weights.sum())[:, None]) * np.sqrt(weights / weights.sum())
         _refuse_collinear(block, weighted, block.precision * (1 + np.abs(centre) / spread))
-        factor = np.linalg.qr(weighted.T, mode="r").T
+        factor = np.asarray(np.linalg.qr(weighted.T, mode="r"), dtype=np.float64).T
         z = apply_matrix(np.linalg.inv(factor), z)
     return Standardized(block, z, centre, spread, factor, np.eye(block.k, block.k + 1))
 
@@ -106,7 +106,7 @@ def standardize_about(block: Block, mu: Floats) -> Standardized:
     z = np.where(np.abs(z) > 4e-16 * np.abs(mu)[:, None], z, 0) / spread[:, None]  # 0.1 + 0.2 is at 0.3
     squares = np.sum(z * z, axis=0)
     weighted = z / np.sqrt(block.n * (squares + np.median(squares[squares > 0])))
-    factor = np.linalg.qr(weighted.T, mode="r").T
+    factor = np.asarray(np.linalg.qr(weighted.T, mode="r")).T
     if (np.abs(factor.diagonal()) < 1e-13 * np.linalg.norm(factor, axis=1)).any():
         raise InputError(
             "the centre is so far from the data that they all lie in one direction; check its units"
@@ -132,4 +132,4 @@ def orthonormal_basis(z: Floats, *, centred: bool = True) -> Floats:
 def whiten(start: Standardized, *, centred: bool = True) -> Floats:
     """The data standardized so that their average outer product is the identity, aligned with the columns."""
     basis = orthonormal_basis(start.z, centred=centred)
-    return align(basis, start.factor @ (start.z @ basis.T)) * start.block.n**0.5
+    return align(basis, start.factor @ (start.z @ basis.T)) * float(start.block.n**0.5)

@@ -28,7 +28,7 @@ def levels(values: Floats, tolerance: float = 1e-12) -> Ints:
 def centred_ranks(numbers: Ints) -> Floats:
     """For each row, the rows at a lower level less the rows at a higher one."""
     counts = np.bincount(numbers)
-    return (2.0 * counts.cumsum() - counts - len(numbers))[numbers]
+    return np.asarray(2.0 * counts.cumsum() - counts - len(numbers))[numbers]
 
 
 def rank_fractions(numbers: Ints) -> Floats:

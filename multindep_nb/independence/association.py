@@ -48,7 +48,7 @@ class Side(NamedTuple):
     traces: dict[str, float]  # of L' M L for each raw matrix, scaled
 
     def times_root(self, matrices: Floats) -> Floats:
-        return np.asarray(matrices * self.root if np.isscalar(self.root) else matrices @ self.root)
+        return np.asarray(matrices @ self.root if np.ndim(self.root) else matrices * self.root)
 
 
 def side(block: Block, matrix: str, inverted: bool, measure: str) -> Side:

@@ -8,8 +8,6 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from ..estimators.interdirections import hyperplane_count, interdirection_cosines
-from ..kernels.hyperplanes import matched_sums
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, LimitError, check_choice
@@ -18,9 +16,11 @@ from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
 from ..core.work import afford
 from ..estimators.hettmansperger_randles import fit_center
+from ..estimators.interdirections import hyperplane_count, interdirection_cosines
 from ..estimators.oja_median import fit_oja
 from ..estimators.standardize import standardize
 from .framework import Pairing
+from ..kernels.hyperplanes import matched_sums
 from ..kernels.jit import Array
 from ..null.combine import excess_caution
 from ..null.laws import ChiSquare

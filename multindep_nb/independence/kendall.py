@@ -8,7 +8,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from .framework import Pairing
 from numpy.typing import ArrayLike
 
 from ..core.errors import check_choice, check_count
@@ -18,6 +17,7 @@ from ..core.results import TestResult, documented
 from ..estimators.pairs import Pairs, pair_products, pair_steps, rank_sums
 from ..estimators.shapes import fit_shape
 from ..estimators.standardize import Standardized, standardize
+from .framework import Pairing
 from ..kernels.jit import Array
 from ..null.laws import ChiSquare
 from ..null.pvalues import Statistic

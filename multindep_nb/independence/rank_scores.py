@@ -19,13 +19,13 @@ from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
 from ..estimators.scores import Scores, sign_scores
 from .framework import Pairing
-from ..null.combine import excess_caution
+from ..null.combine import is_material
 
 # %% auto #0
 __all__ = ['Score', 'score_values', 'radial_scores', 'rank_score_test']
 
 # %% ../../nbs/independence/rank_scores.ipynb #aa8815fd
-Score: TypeAlias = Callable[[Floats], Any]
+Score: TypeAlias = Callable[[Any], Any]
 
 
 def score_values(score: Score, u: Floats) -> Floats:
@@ -85,8 +85,8 @@ def rank_score_test(
 ) -> TestResult:  # fmt: skip
     """A test of independence on spatial signs, weighted by a function of the ranks of the distances.
 
-    It is affine invariant and takes time of order n log n. Its asymptotic p-value assumes elliptical
-    blocks; for skewed data use method="moments" or "permutation".
+    It is affine invariant and takes time of order n log n. Its chi-square limit assumes elliptical blocks.
+    If both are plainly skewed, the asymptotic method gives the p-value of method="moments", with a note.
 
     Parameters
     ----------
@@ -103,5 +103,7 @@ def rank_score_test(
     data = Pairing(_key(pair), x, y, method, n_resamples, rng, nan_policy, has_moments=True)
     a, b = radial_scores(data.x, pair[0]), radial_scores(data.y, pair[1])
     statistic, excess = data.combine(a, b), data.n * _squared_mean(a) * _squared_mean(b)
-    statistic.cautions += excess_caution(excess, (2 * data.df) ** 0.5, "both blocks are skewed")
+    if method == "asymptotic" and statistic.curve and is_material(excess, (2 * data.df) ** 0.5):
+        statistic.limit = statistic.curve()
+        statistic.cautions += ['Both blocks are skewed, so the chi-square gave way to method="moments".']
     return data.refer(statistic)

@@ -22,7 +22,7 @@ def _popcount(bits: np.uint64) -> np.int64:
 @kernel
 def cosine_rows(usable: Array, off: Array, side: Array, cosines: Array, start: int, stop: int) -> int:
     """Fill in cos(pi * share) for rows `start:stop`, and return the fewest hyperplanes behind a share."""
-    fewest = 64 * usable.shape[1]
+    fewest: int = 64 * usable.shape[1]
     for v in range(start, stop):
         for w in range(v + 1):
             total = balance = np.int64(0)
@@ -31,7 +31,7 @@ def cosine_rows(usable: Array, off: Array, side: Array, cosines: Array, start: i
                 total += _popcount(usable[v, word] & usable[w, word])
                 balance += _popcount(both_off) - 2 * _popcount(both_off & (side[v, word] ^ side[w, word]))
             # The share that separates is (1 - balance / total) / 2.
-            cosines[v, w] = cosines[w, v] = np.sin(np.pi / 2 * balance / max(total, 1))
+            cosines[v, w] = cosines[w, v] = np.sin(np.pi / 2 * balance / max(int(total), 1))
             fewest = min(fewest, int(total))
     return fewest
 

@@ -7,6 +7,7 @@ __all__ = ['shuffles', 'coin_flips', 'orderings', 'cross_products']
 
 # %% ../../nbs/kernels/rearrange.ipynb #b9edbf6f
 import numpy as np
+
 from .jit import Array, kernel
 
 # %% ../../nbs/kernels/rearrange.ipynb #a1e771d8
@@ -27,7 +28,7 @@ def shuffles(labels: Array, key: int, start: int, stop: int) -> Array:
     for b in range(stop - start):
         for i in range(n):
             uniform = np.int64(_random_bits(key, start + b, i) >> np.uint64(11)) * 2.0**-53
-            places[i] = min(np.int64(uniform * (i + 1)), i)
+            places[i] = min(int(uniform * (i + 1)), i)
         for i in range(n):
             rows[b, i] = rows[b, places[i]]
             rows[b, places[i]] = labels[i]

@@ -11,7 +11,6 @@ __all__ = ['check_signs', 'check_ranks', 'check_standardize', 'check_statistic',
 from typing import Any
 
 import numpy as np
-from .checks import Stop, exercise, expect, numbers
 
 from ..efficiency.are import are
 from ..efficiency.distributions import ContaminatedNormal, Normal, ScaleMixture, StudentT
@@ -21,6 +20,7 @@ from ..estimators.shapes import rank_shape
 from ..estimators.signs_ranks import spatial_ranks, spatial_signs
 from ..independence.spearman import spearman_test
 from ..independence.wilks import wilks_test
+from .checks import Stop, exercise, expect, numbers
 
 # %% ../../nbs/labs/keys.ipynb #b6224243
 @exercise

@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from .one_sample import hotelling_test, sign_test, signed_rank_test
-from .several_samples import kruskal_test, manova_test, mood_test
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError
 from ..core.names import Seed
 from ..core.results import TestResult
+from .one_sample import hotelling_test, sign_test, signed_rank_test
+from .several_samples import kruskal_test, manova_test, mood_test
 
 if TYPE_CHECKING:
     from pandas import DataFrame

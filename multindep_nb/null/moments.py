@@ -66,7 +66,7 @@ def _free_sums(a: Floats) -> list[list[float]]:
         for index in set(pattern):
             axes = [f for f, factor in enumerate(factors) if factor.count(index) == 1]
             operands += [power_sum(factors.count((index, index)), len(axes)), axes]
-        return float(np.einsum(*operands, []))  # type: ignore[call-overload]
+        return float(np.einsum(*operands, []))  # type: ignore[arg-type]
 
     return [[free_sum(pattern) for pattern in _expansion(m)[0]] for m in (1, 2, 3)]
 

@@ -43,8 +43,11 @@ class WeightedChiSquare:
     def isf(self, alpha: float) -> float:
         from scipy.optimize import brentq
 
+        def gap(value: float) -> float:  # the logarithm of the tail is nearly a straight line
+            return float(np.log(max(self.sf(value), 5e-324)) - np.log(alpha))
+
         upper = self.unit * (3 * self.mean - 6 * np.log(alpha))
-        return float(brentq(lambda value: self.sf(value) - alpha, 0, upper, xtol=1e-300, rtol=1e-12))
+        return float(brentq(gap, 0, upper, xtol=1e-300, rtol=1e-12))
 
     def __str__(self) -> str:
         return f"weighted chi-square, {self.terms} terms"

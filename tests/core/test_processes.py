@@ -6,9 +6,12 @@ import shutil
 import signal
 import subprocess
 import sys
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
 from cases import related
 
@@ -96,18 +99,17 @@ def test_a_forked_worker_gets_the_same_answer_on_one_thread(monkeypatch):
     worker.join()
 
 
-@pytest.mark.parametrize("call", ["kendall_test(x, y)", "spearman_test(x, y, method='permutation')"])
-def test_memory_holds_no_pairs_and_no_table_of_permutations(call):
-    code = f"""
-import resource
-def peak(): return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if {sys.platform == "darwin"} else 2**10)
-whole, (x, y) = (x, y), (x[:100], y[:100])
-mi.{call}
-before, (x, y) = peak(), whole
-mi.{call}
-print(peak() - before)
-"""
-    assert float(python(SAMPLE.format(8000) + code)) < 60  # MB; a byte for each pair of rows would be 64
+@pytest.mark.parametrize("test", [mi.kendall_test, partial(mi.spearman_test, method="permutation", rng=0)])
+def test_memory_holds_no_pairs_and_no_table_of_permutations(test):
+    x, y = np.random.default_rng(0).normal(size=(2, 8000, 3))
+    test(x[:100], y[:100])  # compile
+    tracemalloc.start()  # it sees the arrays of both NumPy and numba
+    try:
+        test(x, y)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert x.nbytes < peak < 30e6  # a byte for each pair of rows would be 64 MB
 
 
 def test_a_long_run_shows_progress_and_stops_on_ctrl_c():

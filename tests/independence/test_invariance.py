@@ -62,8 +62,10 @@ def test_a_bad_score_is_refused(score):
         mi.rank_score_test(*related(0, 30, 2, 2), score=score)
 
 
-def test_skewed_blocks_bring_a_warning_and_symmetric_ones_do_not():
+def test_skewed_blocks_get_a_valid_p_value_and_a_note():
     x, y = np.random.default_rng(0).normal(size=(2, 3000, 2))
     assert not mi.rank_score_test(x, y).notes
-    assert "skewed" in mi.rank_score_test(np.exp(x), np.exp(y)).notes[0]
+    skewed = mi.rank_score_test(np.exp(x), np.exp(y), score="wilcoxon")
+    permuted = mi.rank_score_test(np.exp(x), np.exp(y), score="wilcoxon", method="permutation", rng=0)
+    assert "skewed" in skewed.notes[0] and skewed.pvalue == pytest.approx(permuted.pvalue, abs=0.02)
     assert not mi.rank_score_test(np.exp(x), np.exp(y), method="moments").notes
