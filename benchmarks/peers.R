@@ -7,7 +7,7 @@ if (suppressMessages(require(arguments[1], character.only = TRUE, quietly = TRUE
   y <- as.matrix(read.table(arguments[4]))
   set.seed(0)
   seconds <- c()
-  while (sum(seconds) < 3 && length(seconds) < 200) {
+  while (sum(seconds) < 3) {
     start <- Sys.time()
     value <- eval(call)
     seconds <- c(seconds, as.numeric(Sys.time() - start, units = "secs"))

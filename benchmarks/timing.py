@@ -19,7 +19,7 @@ def sample(n: int, k: int) -> tuple[np.ndarray, np.ndarray]:
 def measure(call: Callable[[], Any]) -> tuple[float, Any]:
     """The median seconds of a call, by the rule of peers.R, and its value."""
     seconds: list[float] = []
-    while sum(seconds) < 3 and len(seconds) < 200:
+    while sum(seconds) < 3:
         start = time.perf_counter()
         value = call()
         seconds.append(time.perf_counter() - start)

@@ -78,8 +78,8 @@ def standardize(block: Block) -> Standardized:
         weights = 1 / (block.k + np.sum(z * z, axis=0))
         weighted = (z - (z @ weights / weights.sum())[:, None]) * np.sqrt(weights / weights.sum())
         _refuse_collinear(block, weighted, block.precision * (1 + np.abs(centre) / spread))
-        factor = np.asarray(np.linalg.qr(weighted.T, mode="r"), dtype=np.float64).T
-        z = apply_matrix(np.linalg.inv(factor), z)
+        factor = np.asarray(np.linalg.qr(weighted.T, mode="r")).T
+        z = apply_matrix(np.linalg.inv(factor).astype(np.float64), z)
     return Standardized(block, z, centre, spread, factor, np.eye(block.k, block.k + 1))
 
 
