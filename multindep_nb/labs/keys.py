@@ -255,17 +255,16 @@ def check_power(power: Any) -> str:
     return "That is all that limiting_power does with a noncentrality."
 
 # %% ../../nbs/labs/keys.ipynb #4a225478
-def _rows(test: str, dist: ScaleMixture, effect: float = 0.1, power: float = 0.9) -> int:
-    return sample_size(test, dist, 3, 2, effect=effect, power=power)
+def _rows(test: str, dist: ScaleMixture, power: float = 0.9) -> int:
+    return sample_size(test, dist, 3, 2, effect=0.1, power=power)
 
 
 @exercise
 def check_sample_size(rows: Any) -> str:
     """The rows for Spearman's test in the lab's study."""
     mistakes = {
-        "You gave the correlation as the effect. The effect is half of it.": _rows(
-            "spearman", StudentT(5), 0.2
-        ),
+        "You gave the correlation as the effect. The effect is half of it.": _rows("spearman", StudentT(5))
+        / 4,
         "That is for the default power of 0.8.": _rows("spearman", StudentT(5), power=0.8),
         "That is for normal data.": _rows("spearman", Normal()),
         "That is for Wilks' test.": _rows("wilks", StudentT(5)),
