@@ -5,7 +5,6 @@
 # %% ../../nbs/estimators/hodges_lehmann.ipynb #5f803601
 from __future__ import annotations
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.errors import LimitError

@@ -5,7 +5,6 @@
 # %% ../../nbs/estimators/shapes.ipynb #972abea4
 from __future__ import annotations
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.inputs import Block, one_block
