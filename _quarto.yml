@@ -53,6 +53,7 @@ website:
           - null/moments.ipynb
           - null/combine.ipynb
           - null/pvalues.ipynb
+          - null/cautions.ipynb
           - null/size_study.ipynb
       - section: Independence
         contents:

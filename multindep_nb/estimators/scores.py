@@ -59,11 +59,18 @@ def sign_scores(
     fit, _ = fit_center(block)
     signs = unit_vectors(fit.z)
     scores, variance = fit.aligned(signs), mean_square / block.k
-    if radial is not None:
-        scores *= radial(rank_fractions(levels(np.sum(signs * fit.z, axis=0), tolerance=1e-8)))
     on_median = block.n - np.count_nonzero(signs.any(axis=0))
-    if on_median < 2:
+    cause = f"{on_median} rows of {block.name} lie on its median" if on_median > 1 else None
+    if radial is not None:
+        radii = levels(np.sum(signs * fit.z, axis=0), tolerance=1e-8)
+        weights = radial(rank_fractions(radii))
+        scores *= weights
+        if not cause and radii.max() < block.n - 1:
+            untied = np.sum(radial(rank_fractions(np.arange(block.n))) ** 2)
+            if abs(np.sum(weights**2) - untied) > 0.02 * untied:
+                cause = f"Many rows of {block.name} lie equally far from its median"
+    if not cause:
         return Scores(scores, variance)
-    note = f"{on_median} rows of {block.name} lie on its median, so its scores were centred and rescaled."
+    note = f"{cause}, so its scores were centred and rescaled."
     balanced = value_scores(Block(f"the scores of {block.name}", scores, block.names))
     return Scores(balanced.values * variance**0.5, variance, (note,))

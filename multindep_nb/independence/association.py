@@ -19,7 +19,7 @@ from ..estimators.rank_matrices import RankedBlock, concordance_steps, raw_matri
 from ..estimators.standardize import standardize
 from .framework import Pairing
 from ..kernels.jit import Array
-from ..null.combine import excess_caution
+from ..null.cautions import FEW_ROWS, coincidence_caution, excess_caution, kurtosis
 from ..null.pvalues import Statistic
 from ..null.weighted_chi_square import WeightedChiSquare
 
@@ -94,8 +94,7 @@ def _limit(
         )
         return WeightedChiSquare(weights * mean / weights.sum()), [note]
     deviation = 3 * float(2 * weights @ weights) ** 0.5  # the long tail of this law absorbs a larger excess
-    cause = "there are few rows for so many columns"
-    return WeightedChiSquare(weights), excess_caution(mean - weights.sum(), deviation, cause)
+    return WeightedChiSquare(weights), excess_caution(mean - weights.sum(), deviation, FEW_ROWS)
 
 # %% ../../nbs/independence/association.ipynb #dfad5955
 def association_statistic(data: Pairing, matrix: str, measure: str) -> Statistic:
@@ -111,6 +110,7 @@ def association_statistic(data: Pairing, matrix: str, measure: str) -> Statistic
         return np.asarray(factor * np.sum(x.times_root(y.times_root(matrices).mT) ** 2, axis=(1, 2)))
 
     observed, (limit, cautions) = coefficients(None), _limit(data, x, y, matrix, factor)
+    kurtoses = (sum(kurtosis(ranks**2, 1) for ranks in block.ranked.ranks) for block in (x, y))
     return Statistic(
         evaluate=lambda orders: data.n * measures(coefficients(orders)),
         df=data.df,
@@ -119,7 +119,7 @@ def association_statistic(data: Pairing, matrix: str, measure: str) -> Statistic
         effect_size=float(measures(observed)[0]),
         effect_matrix=observed[0],
         effect_labels=data.labels,
-        cautions=cautions,
+        cautions=cautions + coincidence_caution(data.df, data.n, *kurtoses),
     )
 
 # %% ../../nbs/independence/association.ipynb #edfeceab

@@ -16,6 +16,7 @@ from ..core.names import Seed
 from ..core.results import TestResult
 from ..estimators.pairs import Pairs
 from ..estimators.scores import Scores
+from ..null.cautions import coincidence_caution, score_kurtosis
 from ..null.combine import norm_statistic
 from ..null.pvalues import Plan, Statistic, refer
 from ..null.rearrangements import Permutations
@@ -48,7 +49,11 @@ class Pairing:
     def combine(self, a: Scores, b: Scores) -> Statistic:
         """Step 2: the statistic (1)."""
         self.notes += b.notes
-        return norm_statistic(a, b.values / b.variance**0.5, self.plan.design, self.df, self.labels)
+        statistic = norm_statistic(a, b.values / b.variance**0.5, self.plan.design, self.df, self.labels)
+        statistic.cautions += coincidence_caution(
+            self.df, self.n, score_kurtosis(a.values), score_kurtosis(b.values)
+        )
+        return statistic
 
     def refer(self, statistic: Statistic) -> TestResult:
         """Step 3: the p-value."""

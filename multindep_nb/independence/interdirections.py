@@ -22,7 +22,7 @@ from ..estimators.standardize import standardize
 from .framework import Pairing
 from ..kernels.hyperplanes import matched_sums
 from ..kernels.jit import Array
-from ..null.combine import excess_caution
+from ..null.cautions import coincidence_caution, excess_caution, kurtosis
 from ..null.laws import ChiSquare
 from ..null.pvalues import Statistic
 
@@ -40,12 +40,12 @@ def _row_matrix(block: Block, center: str) -> tuple[Floats, list[str]]:
     return interdirection_cosines(fit, np.arange(block.n)[:, None])
 
 # %% ../../nbs/independence/interdirections.ipynb #560da3b1
-def block_matrix(block: Block, kind: str, center: str) -> tuple[Floats, list[str]]:
-    """One block's factor in the statistic (2), which is npq times the sum of their products."""
+def block_matrix(block: Block, kind: str, center: str) -> tuple[Floats, float, list[str]]:
+    """One block's factor in (2), which is npq times the sum of their products; its kurtosis; and notes."""
     n = block.n
     if kind == "quadrant":
         cosines, notes = _row_matrix(block, center)
-        return cosines / n, notes
+        return cosines / n, kurtosis(cosines.diagonal(), block.k), notes
     pairs = np.column_stack(np.triu_indices(n, 1))
     cosines, notes = interdirection_cosines(standardize(block), pairs)
     ends = np.eye(n)[pairs[:, 0]] - np.eye(n)[pairs[:, 1]]  # +1 and -1 at the two subjects of each difference
@@ -53,10 +53,8 @@ def block_matrix(block: Block, kind: str, center: str) -> tuple[Floats, list[str
     c_squared = g.trace() / n
     if c_squared < 1e-9:
         raise InputError(f"nearly all rows of {block.name} lie on one hyperplane; use association_test")
-    if kind == "spearman":
-        return g / (n * c_squared), notes
     cosines /= n**2 * c_squared
-    return cosines, notes
+    return g / (n * c_squared) if kind == "spearman" else cosines, kurtosis(g.diagonal(), block.k), notes
 
 # %% ../../nbs/independence/interdirections.ipynb #b9dd8be3
 MAX_ROWS = {"spearman": 100, "kendall": 100, "quadrant": 2000}
@@ -119,7 +117,8 @@ def interdirection_test(
     data = Pairing(key, x, y, method, n_resamples, rng, nan_policy, steps=steps)
     for block in (data.x, data.y):  # a hyperplane needs subjects besides those of the two vectors
         block.require_rows(block.k + (4 if block.k > 1 and kind != "quadrant" else 2))
-    (a, x_notes), (b, y_notes) = block_matrix(data.x, kind, center), block_matrix(data.y, kind, center)
+    a, x_kurtosis, x_notes = block_matrix(data.x, kind, center)
+    b, y_kurtosis, y_notes = block_matrix(data.y, kind, center)
     a *= data.n * data.df
     excess = a.sum() * b.sum() / data.n**2 if kind == "quadrant" else 0
     statistic = Statistic(
@@ -133,4 +132,5 @@ def interdirection_test(
         notes=x_notes + y_notes,
         cautions=excess_caution(excess, (2 * data.df) ** 0.5, "the rows do not balance about their medians"),
     )
+    statistic.cautions += coincidence_caution(data.df, data.n, x_kurtosis, y_kurtosis)
     return data.refer(statistic)

@@ -19,6 +19,7 @@ from ..estimators.shapes import fit_shape
 from ..estimators.standardize import Standardized, standardize
 from .framework import Pairing
 from ..kernels.jit import Array
+from ..null.cautions import coincidence_caution, score_kurtosis
 from ..null.laws import ChiSquare
 from ..null.pvalues import Statistic
 
@@ -41,8 +42,9 @@ class PairSigns(NamedTuple):
 
     fit: Standardized
     untied: float  # ave |S_ij|^2
-    overlap: float  # ave S_ij . S_ik
+    overlap: float  # ave S_ij . S_il
     c_squared: float  # ave |R_i|^2
+    kurtosis: float  # of the ranks
 
 
 def pair_signs(block: Block, shape: str, groups: Pairs | None) -> PairSigns:
@@ -52,7 +54,7 @@ def pair_signs(block: Block, shape: str, groups: Pairs | None) -> PairSigns:
     sums = rank_sums(fit.z, pairs) if sums is None else sums
     squares, untied = float(np.vdot(sums, sums)), _untied_share(fit.z)
     overlap = (squares - 2 * pairs.count * untied) / pairs.triples
-    return PairSigns(fit, untied, overlap, squares / block.n**3)
+    return PairSigns(fit, untied, overlap, squares / block.n**3, score_kurtosis(sums))
 
 # %% ../../nbs/independence/kendall.ipynb #081945b7
 def kendall_statistic(data: Pairing, x: PairSigns, y: PairSigns, groups: Pairs | None) -> Statistic:
@@ -81,6 +83,7 @@ def kendall_statistic(data: Pairing, x: PairSigns, y: PairSigns, groups: Pairs |
         effect_size=float(np.vdot(matrix, matrix)),
         effect_matrix=matrix,
         effect_labels=data.labels,
+        cautions=coincidence_caution(data.df, data.n, x.kurtosis, y.kurtosis),
     )
 
 # %% ../../nbs/independence/kendall.ipynb #58de452a

@@ -19,7 +19,7 @@ from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
 from ..estimators.scores import Scores, sign_scores
 from .framework import Pairing
-from ..null.combine import is_material
+from ..null.cautions import is_material
 
 # %% auto #0
 __all__ = ['Score', 'score_values', 'radial_scores', 'rank_score_test']

@@ -16,11 +16,12 @@ from ..core.results import TestResult, documented
 from ..estimators.scores import Scores, value_scores
 from .framework import Pairing, product_steps
 from ..kernels.jit import Array
+from ..null.cautions import inflation_caution
 from ..null.combine import unexplained
 from ..null.pvalues import Statistic
 
 # %% auto #0
-__all__ = ['pillai_test', 'determinant_steps', 'determinant_statistic', 'wilks_test']
+__all__ = ['pillai_test', 'determinant_steps', 'bartlett_factor', 'determinant_statistic', 'wilks_test']
 
 # %% ../../nbs/independence/wilks.ipynb #99cf85db
 @documented
@@ -46,6 +47,11 @@ def determinant_steps(n: int, p: int, q: int) -> float:
     return product_steps(n, p, q) + 300 * min(p, q) + min(p, q) ** 3
 
 # %% ../../nbs/independence/wilks.ipynb #6a7653b0
+def bartlett_factor(data: Pairing) -> float:
+    """What takes the place of n in -n log W, to bring its mean down to that of the limit."""
+    return data.n - 1 - (data.x.k + data.y.k + 1) / 2
+
+
 def determinant_statistic(data: Pairing, a: Scores, b: Scores, factor: float) -> Statistic:
     """The statistic -factor * log W of two sets of scores whose scatter matrices are the identity."""
     if data.n <= data.x.k + data.y.k:
@@ -61,8 +67,10 @@ def determinant_statistic(data: Pairing, a: Scores, b: Scores, factor: float) ->
     observed = float(minus_log_w(np.arange(data.n, dtype=np.uint32)[None])[0])
     if np.isinf(observed):
         data.notes.append("A combination of the scores of x equals one of y, so the statistic is infinite.")
+    statistic = data.combine(a, b)
+    statistic.cautions += inflation_caution(data.df, factor, bartlett_factor(data))
     return replace(
-        data.combine(a, b),
+        statistic,
         evaluate=lambda orders: factor * minus_log_w(orders),
         effect_name="1 - W",
         effect_size=float(-np.expm1(-observed)),
@@ -89,5 +97,5 @@ def wilks_test(
     if not isinstance(correction, bool | np.bool_):
         raise InputError(f"correction must be True or False, not {correction!r}")
     data = Pairing("wilks", x, y, method, n_resamples, rng, nan_policy, steps=determinant_steps)
-    factor = data.n - 1 - (data.x.k + data.y.k + 1) / 2 if correction else data.n
+    factor = bartlett_factor(data) if correction else data.n
     return data.refer(determinant_statistic(data, value_scores(data.x), value_scores(data.y), factor))

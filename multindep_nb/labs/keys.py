@@ -83,6 +83,8 @@ def check_statistic(statistic: Any) -> str:
         "The factor n is missing.": right / 20,
         "The factor p q is missing.": right / 6,
         "You have not divided by the two constants.": right * constants,
+        "The constants are already squares. Do not square them again.": right / constants,
+        "Divide by the squared constants, not by their roots.": right * constants**0.5,
         "a.T @ b is a sum. Divide it by n before you square it.": right * 20**2,
         "Each constant is the mean squared length of a row, not the mean squared entry.": right * 6,
     }
@@ -96,9 +98,10 @@ def check_shuffle(shuffle: Any) -> str:
     """The rows of an array in a random order."""
     y, rng, orders = np.arange(9.0).reshape(3, 3), np.random.default_rng(0), set()
     for _ in range(200):
-        rows = numbers(shuffle(handed := y.copy(), rng), y.shape)
+        answer = shuffle(handed := y.copy(), rng)
         if not np.array_equal(handed, y):
-            raise Stop("Your function changed y itself, so the observed pairing is lost. Return a new array.")
+            raise Stop("Your function changed y itself, as rng.shuffle does. Index y with rng.permutation.")
+        rows = numbers(answer, y.shape)
         if not all(row in y.tolist() for row in rows.tolist()):
             raise Stop("The rows were broken up. A subject's measurements must move together.")
         if len(set(rows[:, 0])) < 3:
@@ -118,6 +121,7 @@ def check_pvalue(pvalue: Any) -> str:
         "A draw that ties with the observed value counts against it. Use >=.": 3 / 13,
         "Count ties, with >=, and count the observed pairing too.": 2 / 12,
         "The observed pairing also adds one below the line.": 6 / 12,
+        "The observed pairing also adds one above the line.": 5 / 13,
         "You counted the wrong tail. Large values speak against independence.": 11 / 13,
     }
     expect(
@@ -219,6 +223,9 @@ def check_worst_case(worst_case: Any) -> str:
         }
         hint = "Drop the same row from x and y, and use the test that you are given."
         expect(worst_case(test, x.copy(), y.copy()), max(pvalues), hint, mistakes)
+        for shift in -np.argmax(pvalues) - np.array([0, 1]):  # the worst row first, and then last
+            answer = worst_case(test, np.roll(x, shift, axis=0), np.roll(y, shift, axis=0))
+            expect(answer, max(pvalues), "Nearly. Leave out every row in turn, the first and the last too.")
     return "If this is still small, no single subject carries the finding."
 
 # %% ../../nbs/labs/keys.ipynb #08884c07

@@ -20,6 +20,7 @@ from ..estimators.shapes import fit_shape, fit_tyler
 from ..estimators.standardize import standardize, standardize_about, whiten
 from ..estimators.ties import centred_ranks, levels
 from ..kernels.jit import Array
+from ..null.cautions import inflation_caution
 from ..null.combine import norm_statistic
 from ..null.laws import ScaledF
 from ..null.moments import Pearson3, sign_flip_moments
@@ -53,7 +54,7 @@ class OneSample:
 # %% ../../nbs/location/one_sample.ipynb #7dd4a098
 @dataclass(frozen=True)
 class _OnHotellingScale:
-    """The law of T^2, from that of Q."""
+    """The law of T^2, from that of H."""
 
     law: Law
     n: int
@@ -62,8 +63,8 @@ class _OnHotellingScale:
         return self.law.sf(self.n - self.n * (self.n - 1) / (self.n - 1 + value))
 
     def isf(self, alpha: float) -> float:
-        q = self.law.isf(alpha)
-        return (self.n - 1) * q / (self.n - q) if q < self.n else np.inf
+        h = self.law.isf(alpha)
+        return (self.n - 1) * h / (self.n - h) if h < self.n else np.inf
 
     def __str__(self) -> str:
         return str(self.law)
@@ -163,6 +164,7 @@ def _refitted(data: OneSample) -> Statistic:
             raise InputError('some flips of these data have no rank shape; use shape="signed_rank"') from None
         return float(block.n * np.sum(scores.mean(axis=1) ** 2) / variance)
 
+    statistic.cautions += inflation_caution(block.k, block.n - 1, block.n - block.k - 2)
     return replace(statistic, evaluate=lambda batch: np.array([one(flips) for flips in batch]))
 
 # %% ../../nbs/location/one_sample.ipynb #a17e0442

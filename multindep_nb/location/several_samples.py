@@ -16,6 +16,7 @@ from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
 from ..estimators.scores import Scores, rank_scores, sign_scores, value_scores
 from ..kernels.jit import Array
+from ..null.cautions import coincidence_caution, inflation_caution, kurtosis, score_kurtosis
 from ..null.combine import norm_statistic, unexplained
 from ..null.pvalues import Plan, Statistic, refer
 from ..null.rearrangements import Permutations
@@ -55,6 +56,8 @@ class Samples:
                 f"Group {self.names[self.sizes.argmin()]!r} has only {self.sizes.min()} of the rows, "
                 "too few for the asymptotic p-value."
             )
+        of_labels = kurtosis((self.block.n / self.sizes - 1)[self.plan.design.observed], len(self.names) - 1)
+        statistic.cautions += coincidence_caution(df, self.block.n, score_kurtosis(scores.values), of_labels)
         return statistic
 
 # %% ../../nbs/location/several_samples.ipynb #f6c97d6b
@@ -111,6 +114,7 @@ def _within(data: Samples, scores: Scores, total: Statistic) -> Statistic:
         total.notes.append(
             "A combination of the columns is constant in each group, so the statistic is infinite."
         )
+    total.cautions += inflation_caution(total.df, n - c, n - c - p - 1)
     return replace(total, evaluate=trace, effect_size=observed / n)
 
 # %% ../../nbs/location/several_samples.ipynb #7d38f45f

@@ -17,7 +17,7 @@ from .pvalues import Statistic
 from .rearrangements import Permutations, SignFlips
 
 # %% auto #0
-__all__ = ['norm_statistic', 'unexplained', 'is_material', 'excess_caution']
+__all__ = ['norm_statistic', 'unexplained']
 
 # %% ../../nbs/null/combine.ipynb #dcb00f10
 def norm_statistic(
@@ -61,15 +61,3 @@ def unexplained(a: Floats, table: Floats, rearranged: Array) -> Floats:
     c = c if c.shape[1] <= c.shape[2] else c.transpose(0, 2, 1)
     shares = 1 - np.linalg.eigvalsh(c @ c.transpose(0, 2, 1))
     return np.where(shares > 2e-14, np.minimum(shares, 1), 0)
-
-# %% ../../nbs/null/combine.ipynb #3c897bf5
-def is_material(excess: float, deviation: float) -> bool:
-    """Whether an excess over the mean of the limit is enough of its standard deviation to matter."""
-    return excess > 0.1 * deviation
-
-
-def excess_caution(excess: float, deviation: float, cause: str) -> list[str]:
-    """A warning, if the excess matters."""
-    if not is_material(excess, deviation):
-        return []
-    return [f"The asymptotic p-value is too small, because {cause}; use the permutation p-value."]

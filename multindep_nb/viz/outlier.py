@@ -128,7 +128,8 @@ def _frame(ax: Axes, column: Floats, row: int, name: str, value: float) -> None:
     ax.axvline(value, color=GREY, linewidth=0.8)
     ax.set(yscale="log", xlabel=f"{name} in row {row}", ylabel="asymptotic p-value")
     low, high = ax.dataLim.intervaly
-    ax.set(ylim=(min(low / 2, 0.005), 1.2), title=f"p-values with the cell at {value:.13g}")
+    digits = 5 + int(np.log10(1 + abs(value) / np.ptp(column)))  # enough to place it within the column
+    ax.set(ylim=(min(low / 2, 0.005), 1.2), title=f"p-values with the cell at {value:.{digits}g}")
     pvalue_axis(ax.yaxis)
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize="small")
 
@@ -162,7 +163,7 @@ def explore_outlier(x: ArrayLike | None = None, y: ArrayLike | None = None) -> E
 
     def draw(fig: Figure, data: str, **settings: Any) -> None:
         with work_limit(PATIENCE / 10):  # each test runs many times
-            plot_outlier(*pairs[data], **settings, ax=fig.add_axes((0.1, 0.135, 0.58, 0.78)))
+            plot_outlier(*pairs[data], **settings, ax=fig.add_axes((0.125, 0.135, 0.555, 0.78)))
 
     tests = tests_control([*MAIN_TESTS, "pillai", "puri_sen", "van_der_waerden"], MAIN_TESTS)
     controls = {"data": data, "column": column, "row": row, "value": value, "tests": tests}

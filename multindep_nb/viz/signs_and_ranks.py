@@ -108,7 +108,7 @@ def plot_signs_and_ranks(
     views = _views(cloud, standardize)
     fig = new_figure((7.5, 2.6)) if fig is None else fig
     fig.set_layout_engine("none")
-    margins = {"left": 0.085, "right": 0.99, "bottom": 0.25, "top": 0.9, "wspace": 0.36}
+    margins = {"left": 0.085, "right": 0.99, "bottom": 0.25, "top": 0.9, "wspace": 0.45}
     axes, (first, second) = fig.subplots(1, 4, gridspec_kw=margins), map(as_label, cloud.labels)
     for ax, (title, points) in zip(axes, views.items(), strict=True):
         _panel(ax, points, colors, star, title in ("Signs", "Ranks"))

@@ -8,6 +8,10 @@ from multindep_nb.labs import keys
 CHECKS = [name for name in keys.__all__ if name.startswith("check_")]
 
 
+def without(test, x, y):
+    return [test(np.delete(x, i, axis=0), np.delete(y, i, axis=0)).pvalue for i in range(len(x))]
+
+
 @pytest.mark.parametrize("name", CHECKS)
 def test_a_check_never_raises_and_accepts_no_nonsense(name):
     check = getattr(keys, name)
@@ -23,6 +27,9 @@ def test_a_check_never_raises_and_accepts_no_nonsense(name):
         (keys.check_signs, lambda z: z / np.linalg.norm(z, axis=1, keepdims=True), "row of zeros"),
         (keys.check_standardize, lambda z, shape: z @ np.linalg.inv(shape), "square root"),
         (keys.check_shuffle, lambda y, rng: rng.permuted(y, axis=0), "broken up"),
+        (keys.check_shuffle, lambda y, rng: rng.shuffle(y), "changed y itself"),
+        (keys.check_worst_case, lambda test, x, y: max(without(test, x, y)[1:]), "the first and the last"),
+        (keys.check_worst_case, lambda test, x, y: max(without(test, x, y)[:-1]), "the first and the last"),
         (keys.check_pvalue, lambda observed, draws: np.mean(draws >= observed), "observed pairing"),
         (keys.check_breakdown, 12, "stays near"),
         (keys.check_sample_size, 49, "half of it"),
