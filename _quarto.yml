@@ -124,6 +124,7 @@ website:
               - core/errors.ipynb
               - core/names.ipynb
               - core/convert.ipynb
+              - core/ties.ipynb
               - core/inputs.ipynb
               - core/results.ipynb
               - core/work.ipynb
@@ -137,7 +138,6 @@ website:
               - kernels/hyperplanes.ipynb
               - kernels/rearrange.ipynb
               - estimators/pairs.ipynb
-              - estimators/ties.ipynb
           - section: Behind the power functions
             contents:
               - efficiency/options.ipynb
@@ -154,6 +154,7 @@ website:
               - data/cells.ipynb
               - data/layout.ipynb
               - data/summaries.ipynb
+              - data/options.ipynb
               - data/columns.ipynb
               - data/output.ipynb
               - reference/cli.ipynb

@@ -12,15 +12,15 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
 from .core.errors import InputError, check_count
 from .data.cells import to_number
 from .data.columns import select_blocks
+from .data.options import READING, read_as_typed
 from .data.output import FORMATS, Report, make_report, printable
-from .data.tables import read_table
 from .independence.compare import compare_independence
 from .location.compare import compare_location
 
@@ -45,28 +45,10 @@ def _numbers(text: str) -> list[float]:
     return values
 
 
-def _rows(text: str) -> list[int]:
-    if not all(word.isdecimal() for word in _words(text)):
-        raise argparse.ArgumentTypeError(f"expected row numbers separated by commas, not {text!r}")
-    return [int(word) for word in _words(text)]
-
-
 def _keys(text: str) -> list[str]:
     return [word.lower().replace("-", "_") for word in _words(text)]
 
 # %% ../nbs/reference/cli.ipynb #d98b78aa
-_READING: dict[str, tuple[Callable[[str], object], str, str]] = {
-    "sheet": (str, "NAME", "a worksheet's name, or its position from 1"),
-    "sep": (str, "CHAR", "the character between cells, or 'tab' or 'space'"),
-    "decimal": (str, "MARK", "the decimal mark, '.' or ','"),
-    "encoding": (str, "NAME", "the code page of a file that is not Unicode, such as cp1251"),
-    "header_row": (int, "ROW", "the row of column names; 0 if there is none, for names V1, V2, ..."),
-    "last_row": (int, "ROW", "the last row of data"),
-    "skip_rows": (_rows, "ROWS", "rows to leave out, such as 2,15"),
-    "missing": (_words, "VALUES", "what marks a missing value, such as NA,-99, in place of the usual"),
-}
-
-
 def _flag(keyword: str) -> str:
     return "--" + keyword.replace("_", "-")
 
@@ -76,7 +58,7 @@ def _add_shared_options(command: argparse.ArgumentParser, example: str) -> None:
         "file", metavar="FILE", help="a CSV, TSV, text or xlsx file, or - for standard input"
     )
     add = command.add_argument_group("tests and output").add_argument
-    add("--tests", type=_keys, metavar="KEYS", help=f"run only these, such as {example}")
+    add("--tests", type=_keys, action="extend", metavar="KEYS", help=f"run only these, such as {example}")
     add("--n-resamples", type=int, default=9999, metavar="N", help="resamples for each test (default 9999)")
     add("--seed", type=int, default=0, metavar="N", help="seed of the resampling (default 0)")
     add(
@@ -87,8 +69,8 @@ def _add_shared_options(command: argparse.ArgumentParser, example: str) -> None:
     )
     add("--format", choices=list(FORMATS), default="text", help="how to print the result (default text)")
     add = command.add_argument_group("reading the file (rarely needed; rows count from 1)").add_argument
-    for keyword, (kind, metavar, text) in _READING.items():
-        add(_flag(keyword), type=kind, metavar=metavar, default=argparse.SUPPRESS, help=text)
+    for keyword, (metavar, text) in READING.items():
+        add(_flag(keyword), action="append", metavar=metavar, default=argparse.SUPPRESS, help=text)
 
 # %% ../nbs/reference/cli.ipynb #0b68d71d
 def _parser() -> argparse.ArgumentParser:
@@ -111,7 +93,7 @@ def _parser() -> argparse.ArgumentParser:
     add = command.add_argument
     add("--columns", action="append", required=True, help="the measurements, such as a,b,c or a:c")
     add = command.add_mutually_exclusive_group().add_argument
-    add("--groups", metavar="COLUMN", help="the column that labels the groups")
+    add("--groups", action="append", metavar="COLUMN", help="the column that labels the groups")
     add("--mu", type=_numbers, metavar="NUMBERS", help="the point, such as -1,2.5 (default all zeros)")
     _add_shared_options(command, "sign,hotelling or, with groups, mood,manova")
     return parser
@@ -128,7 +110,7 @@ def _attach_values(argv: Sequence[str]) -> list[str]:
 
 
 def _with_flags(message: str) -> str:
-    keywords = "|".join([*_READING, "nan_policy", "n_resamples", "tests"])
+    keywords = "|".join([*READING, "nan_policy", "n_resamples", "tests"])
     pattern = rf"(?<![\w'-])({keywords})(?:=\[([^\]]*)\]|=|(?= must ))"
     return re.sub(
         pattern, lambda m: _flag(m[1]) + " " * ("=" in m[0]) + (m[2] or "").replace(", ", ","), message
@@ -153,13 +135,16 @@ def _run(args: argparse.Namespace) -> Report:
         "rng": seed,
         "nan_policy": args.nan_policy,
     }
-    table = read_table(args.file, **{key: value for key, value in vars(args).items() if key in _READING})
+    label, *others = getattr(args, "groups", None) or [None]
+    if others:
+        raise _UsageError("--groups takes one column; to cross two, make a column that joins their labels")
+    table = read_as_typed(args.file, {key: texts for key, texts in vars(args).items() if key in READING})
     notes = list(table.attrs["notes"])
     wanted = {name: ",".join(getattr(args, name)) for name in ("x", "y", "columns") if name in args}
     blocks, groups = select_blocks(
         table,
         {_flag(name): columns for name, columns in wanted.items()},
-        groups=getattr(args, "groups", None),
+        groups=label,
         nan_policy=args.nan_policy,
     )
     settings: Report = {"command": args.command} | {

@@ -143,7 +143,7 @@ def test_ctrl_c(run, monkeypatch):
     def interrupt(*args, **options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(cli, "read_table", interrupt)
+    monkeypatch.setattr(cli, "read_as_typed", interrupt)
     assert run(AEROBIC) == (130, "", "multindep: interrupted\n")
 
 
@@ -164,3 +164,27 @@ def test_a_closed_pipe_ends_the_process_quietly():
     )
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_repeated_lists_add_up(run):
+    line = "location - --columns a --missing -99 --missing -999 --skip-rows 2 --skip-rows 3 --nan-policy omit"
+    text = "a\n8\n9\n1\n-99\n2\n-999\n4\n7\n"
+    found = report(run(f"{line} --tests sign --tests hotelling --format json", text))
+    assert (found["n"], found["n_dropped"], len(found["tests"])) == (4, 2, 2)
+    assert run("location - --columns a --groups b --groups c", text)[0] == 2
+
+
+def test_a_missing_code_with_a_decimal_comma_is_questioned(run):
+    text = "a;b\n-9,9;1\n2,5;3\n9;6\n1,5;2\n3;4\n"
+    assert "one missing value or two" in run("location - --columns a --missing -9,9", text)[2]
+    assert (
+        report(run("location - --columns a --missing -9.9 --nan-policy omit --format json", text))["n"] == 4
+    )
+
+
+def test_a_dose_called_none_is_not_dropped(run):
+    text = "dose,a\n" + "".join(f"{dose},{i * i % 7}\n" for i, dose in enumerate(["none", 10, 20] * 3))
+    line = "location - --columns a --groups dose --nan-policy omit --format json"
+    assert "could be a group or a missing value" in run(line, text)[2]
+    assert report(run(f"{line} --missing NA", text))["group_sizes"] == {"none": 3, "10": 3, "20": 3}
+    assert report(run(f"{line} --missing none", text))["group_sizes"] == {"10": 3, "20": 3}

@@ -5,6 +5,7 @@
 # %% ../../nbs/core/convert.ipynb #7dd5e35f
 from __future__ import annotations
 
+import math
 import sys
 from decimal import Decimal
 from numbers import Real
@@ -37,6 +38,8 @@ def is_missing(value: Any) -> bool:
 
 # %% ../../nbs/core/convert.ipynb #4958e5b5
 def _column_values(column: NDArray[Any], label: str) -> Floats:
+    if column.ndim > 1:
+        raise InputError(f"{label} holds several values in each cell; give each a column of its own")
     if column.dtype.kind in "mM":
         raise InputError(f"{label} holds dates or durations; convert them to numbers, such as seconds")
     if column.dtype.kind not in "biuf":
@@ -55,26 +58,38 @@ def _column_values(column: NDArray[Any], label: str) -> Floats:
     large = np.abs(values) >= 2**53
     if column.dtype.kind != "f" and len(set(values[large].tolist())) < len(set(column[large].tolist())):
         raise InputError(f"{label} has integers too long for float64 to tell apart; subtract their minimum")
+    if column.dtype == np.float32 and 1e-15 < (largest := np.fmax.reduce(np.abs(values), initial=0)) < 1e5:
+        decimals = values.round(5 - math.floor(math.log10(largest)))
+        if np.array_equal(decimals.astype(np.float32), column, equal_nan=True):
+            return decimals
     return values
 
 # %% ../../nbs/core/convert.ipynb #8616a155
+def _series_values(series: Any) -> Any:
+    """Floats keep their precision, and integers with gaps keep all their digits."""
+    if is_from("polars", series):
+        is_plain = series.dtype.is_float() or not series.null_count()
+        return series.to_numpy() if is_plain else np.fromiter(series.to_list(), object)
+    if isinstance(series.dtype, np.dtype):
+        return series.to_numpy()
+    if series.dtype.kind == "f" and hasattr(series.dtype, "numpy_dtype"):
+        return series.to_numpy(dtype=series.dtype.numpy_dtype, na_value=np.nan)
+    return series.to_numpy(dtype=object)
+
+
 def _frame_columns(data: Any) -> tuple[list[NDArray[Any]], tuple[str, ...] | None]:
     frame = data if hasattr(type(data), "columns") else data.to_frame()
     names = tuple(map(str, frame.columns))
-    if is_from("pandas", data):
-        series = [frame.iloc[:, c] for c in range(len(names))]
-        plain = [isinstance(s.dtype, np.dtype) for s in series]
-        columns = [
-            s.to_numpy(dtype=None if is_plain else object) for s, is_plain in zip(series, plain, strict=True)
-        ]
-    else:
-        columns = [np.array(s.to_list(), dtype=object) if s.null_count() else s.to_numpy() for s in frame]
-    return columns, None if frame is not data and not data.name else names
+    series = [frame.iloc[:, c] for c in range(len(names))] if is_from("pandas", data) else frame
+    return list(map(_series_values, series)), None if frame is not data and not data.name else names
 
 
 def _as_array(data: Any, name: str) -> NDArray[Any]:
     if isinstance(data, np.ma.MaskedArray):
-        data = np.where(np.ma.getmaskarray(data), np.array(None), data.data.astype(object))
+        gap = np.array(np.nan, data.dtype) if data.dtype.kind == "f" else np.array(None)
+        data = np.where(np.ma.getmaskarray(data), gap, data.data)
+    elif isinstance(data, list | tuple):
+        data = [row.tolist() if isinstance(row, np.ma.MaskedArray) else row for row in data]
     try:
         array = np.asarray(data)
     except ValueError:
@@ -87,8 +102,8 @@ def _as_array(data: Any, name: str) -> NDArray[Any]:
     return array[:, None] if array.ndim == 1 else array
 
 # %% ../../nbs/core/convert.ipynb #163f2aa0
-def to_columns(data: Any, name: str) -> tuple[Floats, tuple[str, ...] | None, float]:
-    """The data as a new k x n array, the names of its columns if it has any, and its precision."""
+def to_columns(data: Any, name: str) -> tuple[Floats, tuple[str, ...] | None, Floats | float]:
+    """The data as a new k x n array, the names of its columns if it has any, and their precision."""
     if type(data) is not np.ndarray and (is_from("pandas", data) or is_from("polars", data)):
         columns, names = _frame_columns(data)
     else:
@@ -99,5 +114,6 @@ def to_columns(data: Any, name: str) -> tuple[Floats, tuple[str, ...] | None, fl
     if not columns:
         raise InputError(f"{name} has no columns")
     labels = [f"column {label!r} of {name}" for label in names or range(len(columns))]
-    precision = max([2.0**-52] + [float(np.finfo(c.dtype).eps) for c in columns if c.dtype.kind == "f"])
+    precision = np.array([np.finfo(c.dtype).eps if c.dtype.kind == "f" else 0 for c in columns], np.float64)
+    precision = np.maximum(precision, 2.0**-52)
     return np.array(list(map(_column_values, columns, labels)), order="C"), names, precision

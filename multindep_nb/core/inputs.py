@@ -5,7 +5,7 @@
 # %% ../../nbs/core/inputs.ipynb #6b3f919b
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from .convert import is_from, is_missing, to_columns
 from .errors import InputError, check_choice
 from .names import Floats, Ints
+from .ties import levels, merge_ties
 
 # %% auto #0
 __all__ = ['Block', 'sorted_columns', 'one_block', 'two_blocks', 'shared_columns', 'grouped_block', 'point']
@@ -27,7 +28,7 @@ class Block:
     name: str
     columns: Floats
     names: tuple[str, ...] | None = None
-    precision: float = 2.0**-52
+    precision: Floats | float = 2.0**-52
     n_dropped: int = 0
 
     @property
@@ -61,9 +62,8 @@ class Block:
 def sorted_columns(block: Block) -> Floats:
     """Each column in increasing order. A constant column is refused."""
     ordered = np.sort(block.columns)
-    extremes = zip(ordered[:, 0].tolist(), ordered[:, -1].tolist(), strict=True)
-    constant = [c for c, (low, high) in enumerate(extremes) if high - low <= 4e-16 * abs(high)]
-    if constant:
+    constant = np.flatnonzero(ordered[:, 0] == ordered[:, -1])
+    if len(constant):
         verb, them = ("are", "them") if len(constant) > 1 else ("is", "it")
         raise InputError(f"{block.describe(constant)} {verb} constant; leave {them} out")
     return ordered
@@ -76,12 +76,11 @@ def _missing_rows(block: Block, nan_policy: str) -> NDArray[np.bool_] | bool:
         return False
     faults = {
         "an infinite value in row {}": np.isinf(sizes),
-        "a value above 1e300 in row {}; rescale it": sizes > 1e300,
+        "a value above 1e300; rescale it": sizes > 1e300,
     }
     if nan_policy == "raise":
-        faults['a missing value (NaN) in row {}; drop such rows, or test with nan_policy="omit"'] = np.isnan(
-            sizes
-        )
+        advice = 'drop such rows, or test with nan_policy="omit"'
+        faults["a missing value (NaN) in row {}; " + advice] = np.isnan(sizes)
     for fault, cells in faults.items():
         if cells.any():
             row, column = np.argwhere(cells.T)[0]
@@ -94,6 +93,7 @@ def _without(block: Block, missing: NDArray[np.bool_] | bool) -> Block:
         kept = np.ascontiguousarray(block.columns[:, np.logical_not(missing)])
         block = replace(block, columns=kept, n_dropped=block.n - kept.shape[1])
     block.require_rows(1)
+    merge_ties(block.columns, block.precision)
     return block
 
 
@@ -144,6 +144,8 @@ def grouped_block(x: ArrayLike, groups: Any, nan_policy: str) -> tuple[Block, In
         raise InputError(f"groups must hold one label for each row of x, but its shape is {labels.shape}")
     _check_same_rows(x, groups, "groups", (block.n, len(labels)))
     cells = labels.ravel().tolist()
+    if not all(isinstance(cell, Hashable) for cell in cells):
+        raise InputError("a group label must be a single word or number, not a list")
     unlabelled = np.array(
         [is_missing(c) or (isinstance(c, str) and not c.strip()) for c in cells], dtype=bool
     )
@@ -171,15 +173,20 @@ def point(values: ArrayLike | None, block: Block, name: str) -> Floats:
     if values is None:
         return np.zeros(block.k)
     given: Any = values
-    columns = to_columns([given] if np.isscalar(given) else given, name)[0]
+    columns, labels, _ = to_columns([given] if np.isscalar(given) else given, name)
     if columns.size != block.k or min(columns.shape) > 1:
         raise InputError(
             f"{name} must have one value for each of the {block.k} columns of x, not {columns.size}"
         )
     if not (np.abs(columns) <= 1e300).all():
         raise InputError(f"{name} must be finite")
-    if is_from("pandas", given) and block.names and given.index.inferred_type == "string":
-        labels = tuple(given.index)
-        if labels != block.names:
-            raise InputError(f"{name} is labelled {labels}, but the columns of x are {block.names}")
-    return columns.ravel()
+    if len(columns) == 1:  # a Series has its labels in its index, and not in its name
+        is_labelled = is_from("pandas", given) and given.index.inferred_type == "string"
+        labels = tuple(given.index) if is_labelled and (block.k > 1 or given.ndim == 1) else None
+    if labels and block.names and labels != block.names and not labels[0].isdigit():
+        raise InputError(f"{name} is labelled {labels}, but the columns of x are {block.names}")
+    centre = columns.ravel()
+    for c, column in enumerate(block.columns):
+        numbers = levels(np.append(column, centre[c]))
+        centre[c] = next(iter(column[numbers[:-1] == numbers[-1]]), centre[c])
+    return centre

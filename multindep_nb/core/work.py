@@ -17,7 +17,7 @@ from contextvars import ContextVar
 from time import perf_counter
 from typing import TypeVar
 
-from .errors import LimitError
+from .errors import WorkError
 
 _Task = TypeVar("_Task")
 _Value = TypeVar("_Value")
@@ -61,6 +61,15 @@ def _pool(threads: int) -> ThreadPoolExecutor:
     return _pools.get(key) or _pools.setdefault(key, ThreadPoolExecutor(threads, _POOL_NAME))
 
 # %% ../../nbs/core/work.ipynb #718078c3
+def _submit(function: Callable[[_Task], _Value], task: _Task, threads: int) -> Future[_Value]:
+    try:
+        return _pool(threads).submit(function, task)
+    except RuntimeError:  # Python closes every pool once the main thread ends, though others may still run
+        done: Future[_Value] = Future()
+        done.set_result(function(task))
+        return done
+
+
 def run_tasks(function: Callable[[_Task], _Value], tasks: Sequence[_Task], label: str) -> Iterator[_Value]:
     """Yield `function(task)` for each task in order, computed on the shared pool."""
     threads = thread_count()
@@ -71,7 +80,7 @@ def run_tasks(function: Callable[[_Task], _Value], tasks: Sequence[_Task], label
     pending: deque[Future[_Value]] = deque()
     try:
         for task in progress(tasks, label):
-            pending.append(_pool(threads).submit(function, task))
+            pending.append(_submit(function, task, threads))
             if len(pending) > 2 * threads:
                 yield pending.popleft().result()
         while pending:
@@ -87,7 +96,7 @@ _limit = ContextVar("limit", default=4e12)
 def afford(steps: float, job: str, advice: str) -> None:
     """Refuse a job that needs more steps than the limit."""
     if steps > _limit.get():
-        raise LimitError(
+        raise WorkError(
             f"{job} would take about {steps:.1e} steps (the limit is {_limit.get():.0e}); {advice}"
         )
 

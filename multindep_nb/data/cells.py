@@ -12,7 +12,6 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from typing import TypeAlias
 
 from ..core.errors import InputError
@@ -89,19 +88,26 @@ def choose_decimal(
     """The decimal mark of a table, from its columns of numbers and the rows that they stand in."""
     votes: Counter[str] = Counter()
     doubtful: dict[str, tuple[int, str]] = {}
-    for row, cell, count in chain.from_iterable(_patterns(column, rows) for column in columns):
-        with_point, with_comma = to_number(cell, "."), to_number(cell, ",")
-        if with_point == with_comma or cell.endswith((".", ",")):  # "3." is German for "third"
-            continue
-        if with_point is None or with_comma is None:
-            votes["," if with_point is None else "."] += count
-        else:
-            mark = "." if abs(with_point) < abs(with_comma) else ","
-            doubtful.setdefault(mark, (row, cell))
-            if comma_separated and mark == ".":
-                votes["."] += count
-    if doubtful and len(votes) != 1:
-        row, cell = min(doubtful.values())
+    like_thousands: dict[str, tuple[int, str]] = {}
+    for column in columns:
+        own: Counter[str] = Counter()
+        either: dict[str, tuple[int, str]] = {}
+        has_hundreds = False
+        for row, cell, count in _patterns(column, rows):
+            with_point, with_comma = to_number(cell, "."), to_number(cell, ",")
+            if with_point == with_comma or cell.endswith((".", ",")):  # "3." is German for "third"
+                has_hundreds |= 100 <= abs(with_point or 0) < 1000
+            elif with_point is None or with_comma is None:
+                own["," if with_point is None else "."] += count
+            else:
+                mark = "." if abs(with_point) < abs(with_comma) else ","
+                either.setdefault(mark, (row, cell))
+                if comma_separated and mark == ".":
+                    own["."] += count
+        votes, doubtful = votes + own, either | doubtful
+        like_thousands |= either if has_hundreds and not own else {}
+    if (doubtful and len(votes) != 1) or votes.keys() & like_thousands.keys():
+        row, cell = min((like_thousands or doubtful).values())
         raise InputError(
             f"{cell!r} in row {row} can be read in two ways: give decimal='.' if it is "
             f"{to_number(cell, '.'):g}, or decimal=',' if it is {to_number(cell, ','):g}"

@@ -114,6 +114,11 @@ def select_blocks(
                 raise InputError(f"column {name!r} is {where}")
             owner[name] = block
             _refuse_text(table, name)
+    if label and (doubt := table.attrs.get("first_doubt", {}).get(label[0])):
+        raise InputError(
+            f"row {doubt[0]}, column {label[0]!r}: {doubt[1]!r} could be a group or a missing value; give "
+            f"missing=['NA'] if it is a group, or missing=[{doubt[1]!r}] if it is not"
+        )
     for name in owner:
         _refuse_missing(table, name, nan_policy)
-    return [table[names] for names in chosen.values()], table[label[0]] if label else None
+    return [table[names] for names in chosen.values()], table[label[0]].convert_dtypes() if label else None

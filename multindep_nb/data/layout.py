@@ -6,6 +6,7 @@
 __all__ = ['Layout', 'mostly_numbers', 'find_layout']
 
 # %% ../../nbs/data/layout.ipynb #76db04db
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice, pairwise, zip_longest
@@ -58,6 +59,9 @@ def _find_header(rows: Rows, remarks: set[int]) -> int:
     first = min(rows.keys() - remarks or rows)
     below = list(islice((number for number in rows if number > first), 50))
     if any(map(is_number, rows[first])):
+        comment = rows.get(first - 1, [""])
+        if comment[0] == "#" and len(comment) == len(rows[first]) + 1 and not any(map(is_number, comment)):
+            return first - 1
         raise InputError(
             f"row {first} has numbers where the column names should be; give header_row={first} if these "
             "are the names (or the number of the row that has them), or header_row=0 if there are none"
@@ -70,19 +74,37 @@ def _find_header(rows: Rows, remarks: set[int]) -> int:
     return first
 
 # %% ../../nbs/data/layout.ipynb #f26914cd
-def _has_row_names(body: Rows, doubt_commas: bool) -> bool:
+_IDENTIFIER = re.compile(
+    r"(.*[ ._])?(id|no|nr)\.?|name|subject|patient|participant|sample|case", re.IGNORECASE
+)
+
+
+def _could_name_rows(cells: tuple[str, ...]) -> bool:
+    return len(set(cells)) == len(cells) and all(cell.isdigit() for cell in cells if is_number(cell))
+
+
+def _has_row_names(first_name: str, body: Rows, guessed: str | None) -> bool:
     columns = list(zip(*body.values(), strict=True))
-    for left, right in pairwise(columns) if doubt_commas else ():
-        if all(b and is_number(f"{a},{b}") for a, b in zip(left, right, strict=True)):
+    is_counted = columns[0] == tuple(map(str, range(1, len(body) + 1)))
+    option = {" ": "space", "\t": "tab"}.get(guessed or "", guessed)
+    otherwise = f"if the rows begin with their names, give sep={option!r}"
+    for left, right in pairwise(columns) if guessed == "," or (guessed == " " and not is_counted) else ():
+        if all(b and is_number(f"{a}{guessed}{b}") for a, b in zip(left, right, strict=True)):
             raise InputError(
-                f"each row has one more cell than the header, and '{left[0]},{right[0]}' in row {min(body)} "
-                "may be one number; if so, put such numbers in quotes; if the rows begin with their names, "
-                "give sep=','"
+                f"each row has one more cell than the header, and '{left[0]}{guessed}{right[0]}' in row "
+                f"{min(body)} may be one number; if so, put such numbers in quotes; {otherwise}"
             )
-    return len(set(columns[0])) == len(body) and all(cell.isdigit() for cell in columns[0] if is_number(cell))
+    if not _could_name_rows(columns[0]):
+        return False
+    if guessed and _IDENTIFIER.fullmatch(first_name) and not _could_name_rows(columns[1]):
+        raise InputError(
+            f"each row has one more cell than the header, so {first_name!r} could be {columns[0][0]!r} or "
+            f"{columns[1][0]!r} in row {min(body)}; if the last column lacks a name, add one; {otherwise}"
+        )
+    return True
 
 
-def _align(names: list[str], body: Rows, doubt_commas: bool) -> list[str]:
+def _align(names: list[str], body: Rows, guessed: str | None) -> list[str]:
     """One name, perhaps empty, for each cell of a row. Refuses rows that do not fit."""
     lengths = Counter(map(len, body.values()))
     width = max(lengths, key=lambda length: (lengths[length] + (length == len(names)), length == len(names)))
@@ -92,9 +114,11 @@ def _align(names: list[str], body: Rows, doubt_commas: bool) -> list[str]:
                 f"row {number} has {len(row)} cells where the table has {width}; look for a stray or missing "
                 f"separator, or leave the row out with skip_rows={number}"
             )
+    if names[:1] == ["#"] and len(names) == width + 1:  # as NumPy's savetxt writes a header
+        return names[1:]
     used = max(max(j for j, cell in enumerate(row, 1) if cell) for row in body.values()) if names else 0
     if names and used > len(names):
-        if used == len(names) + 1 and names[0] and _has_row_names(body, doubt_commas):
+        if used == len(names) + 1 and names[0] and _has_row_names(names[0], body, guessed):
             return ["", *names] + [""] * (width - used)
     elif not any(names[width:]):
         return (names + [""] * width)[:width]
@@ -134,9 +158,9 @@ def _drop_margins(rows: Rows, header_row: int, remarks: set[int], notes: list[st
 
 # %% ../../nbs/data/layout.ipynb #ff3745ac
 def find_layout(
-    rows: Rows, header_row: int | None, keep_end: bool, doubt_commas: bool, notes: list[str]
+    rows: Rows, header_row: int | None, keep_end: bool, guessed: str | None, notes: list[str]
 ) -> Layout:
-    """Find the table among `rows`. With `keep_end`, every row after the header is data."""
+    """Find the table among `rows`, whose separator was `guessed` or not. With `keep_end` the last row is data."""
     rows = {number: row for number, row in rows.items() if any(row)}
     if not rows:
         raise InputError("the file is empty")
@@ -147,14 +171,18 @@ def find_layout(
         raise InputError(f"header_row={header_row} names a row that is empty, skipped or past the end")
     body = _drop_margins(rows, header_row, set() if keep_end else remarks, notes)
     header = rows.get(header_row, [])
-    names = _align(header, body, doubt_commas)
+    names = _align(header, body, guessed)
     columns = dict(enumerate(zip(*body.values(), strict=True), 1))
     columns = {j: cells for j, cells in columns.items() if names[j - 1] or any(cells)}
     first = min(columns)
     row_names = None
     if header and not names[first - 1] and len(columns) > 1 and len(set(columns[first])) == len(body):
         row_names = columns.pop(first)
-        notes.append("The first column has no name and was taken as the names of the rows.")
+        j = min(columns)
+        shifted = f", so row {min(body)} has {columns[j][0]!r} under {names[j - 1]!r}" * bool(
+            header[0] and first == 1
+        )
+        notes.append(f"The first column has no name and was taken as the names of the rows{shifted}.")
     if header and (stray := [j for j in columns if not names[j - 1]]):
         row = next(number for number, cells in body.items() if cells[stray[0] - 1])
         notes.append(

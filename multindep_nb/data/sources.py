@@ -46,11 +46,16 @@ def read_bytes(source: Source) -> bytes:
         except OSError as error:
             raise InputError(f"cannot read {os.fspath(source)!r}: {error.strerror}") from None
     elif hasattr(source, "read"):
-        content = source.read(MAX_BYTES + 1)
+        try:
+            content = source.read(MAX_BYTES + 1)
+        except UnicodeDecodeError as error:
+            raise InputError(
+                f"the file is not {error.encoding} text; pass its path, or open it with 'rb'"
+            ) from None
     else:
         raise InputError(f"expected a path, an open file or bytes, not {type(source).__name__}")
     check_size("the file", len(content))
-    return content.encode() if isinstance(content, str) else bytes(content)
+    return content.encode("utf-8-sig") if isinstance(content, str) else bytes(content)
 
 # %% ../../nbs/data/sources.ipynb #ffff45ed
 _MARKS = {
@@ -58,7 +63,6 @@ _MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
 }
 
 
@@ -86,7 +90,7 @@ def _check_is_text(text: str) -> None:
 # %% ../../nbs/data/sources.ipynb #5d5c3ada
 def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     """The text of a file, with every kind of line end turned into a newline."""
-    codec = encoding or _unicode_encoding(content)
+    codec = "utf-8" if content.startswith(codecs.BOM_UTF8) else encoding or _unicode_encoding(content)
     try:
         _check_is_text(content[:4096].decode(codec, "replace"))
         text = content.decode(codec)

@@ -35,6 +35,26 @@ _SUMMARY = re.compile(
     r"|overall|summe|gesamt|mittelwert|moyenne|somme|suma|promedio|totaal|итого|всего|合计|合計|합계)[.:]?",
     re.IGNORECASE,
 )
+_PERHAPS = re.compile(
+    r"(mean|average|median|sum|sd|std|variance|min(imum)?|max(imum)?|count|range|iqr|s\.?e\.?m?)s?\b.*|var|n",
+    re.IGNORECASE,
+)
+_QUANTILE = re.compile(r"\d\d?%|q[1-3]", re.IGNORECASE)
+
+
+def _closing_block(labels: Sequence[Sequence[str]], n: int, suspects: set[int]) -> range:
+    """The positions of the run of summaries that ends the table."""
+    start, found = n, False
+    while start > 1:
+        unique = [column[start - 1] for column in labels if column and column.count(column[start - 1]) == 1]
+        if start - 1 in suspects or any(map(_PERHAPS.fullmatch, unique)):
+            found = True
+        elif not any(map(_QUANTILE.fullmatch, unique)):
+            break
+        start -= 1
+        if n - start > 20:  # so long a run is a list of subjects
+            return range(0)
+    return range(start, n) if found else range(0)
 
 # %% ../../nbs/data/summaries.ipynb #f7842464
 def refuse_summaries(values: Floats, labels: Sequence[Sequence[str]], rows: list[int]) -> None:
@@ -45,6 +65,7 @@ def refuse_summaries(values: Floats, labels: Sequence[Sequence[str]], rows: list
         for label, count in Counter(column).items():
             if _SUMMARY.fullmatch(label) and (count == 1 or _summarizes(values, column.index(label))):
                 suspects.update(position for position, cell in enumerate(column) if cell == label)
+    suspects.update(_closing_block(labels, n, suspects))
     if suspects:
         first = min(suspects)
         numbers = ",".join(str(rows[position]) for position in sorted(suspects))

@@ -42,7 +42,9 @@ def _numbers(cells: Iterable[str], decimal: str) -> Floats:
     return np.array([to_number(cell, decimal) for cell in cells], dtype=np.float64)
 
 
-def _convert(cells: tuple[str, ...], values: Floats, missing: set[str] | None) -> tuple[Any, list[int]]:
+def _convert(
+    cells: tuple[str, ...], values: Floats, missing: set[str] | None, decimal: str
+) -> tuple[Any, list[int]]:
     """The finished column, and the positions of the cells that keep it from being numbers."""
     blank = MISSING_LABELS if missing is None else missing
     has_numbers = not np.isnan(values).all()
@@ -53,28 +55,39 @@ def _convert(cells: tuple[str, ...], values: Floats, missing: set[str] | None) -
     if words:
         return [None if cell in blank else str(cell) for cell in cells], words
     if missing:  # compared as numbers too, so that -99 matches -99.0
-        codes = _numbers(missing, ".")
+        codes = _numbers(missing, decimal)
+        codes = np.where(np.isnan(codes), _numbers(missing, "."), codes)
         values = np.where(np.isin(values, codes) | [cell in missing for cell in cells], np.nan, values)
-    if not np.isnan(values).any():
+    gaps = np.isnan(values)
+    if not gaps.any() or (np.abs(values) >= 2**53).any():
+        from pandas.arrays import IntegerArray
+
         with suppress(ValueError, OverflowError):  # whole numbers keep all their digits
-            return np.array([int(cell) for cell in cells], dtype=np.int64), []
+            whole = np.array(
+                [0 if gap else int(cell) for cell, gap in zip(cells, gaps, strict=True)], np.int64
+            )
+            return IntegerArray(whole, gaps) if gaps.any() else whole, []
     return values, []
 
 # %% ../../nbs/data/tables.ipynb #d6f9ec89
 def _to_frame(
-    layout: Layout, numbers: dict[str, Floats], missing: set[str] | None, notes: list[str]
+    layout: Layout, numbers: dict[str, Floats], missing: set[str] | None, decimal: str, notes: list[str]
 ) -> DataFrame:
     import pandas as pd
 
-    columns, first_text, first_missing = {}, {}, {}
+    columns, first_text, first_missing, first_doubt = {}, {}, {}, {}
     for name, cells in layout.columns.items():
-        columns[name], words = _convert(cells, numbers[name], missing)
+        columns[name], words = _convert(cells, numbers[name], missing, decimal)
         if words:
             first_text[name] = [layout.rows[words[0]], str(cells[words[0]])]
         if (gaps := pd.isna(columns[name])).any():
             first_missing[name] = layout.rows[gaps.argmax()]
+            doubts = (i for i in np.flatnonzero(gaps) if missing is None and cells[i].lower() == "none")
+            if (i := next(doubts, None)) is not None:  # among doses, it may name the control group
+                first_doubt[name] = [layout.rows[i], str(cells[i])]
     frame = pd.DataFrame(columns, index=list(map(str, layout.row_names)) if layout.row_names else None)
     frame.attrs = {"notes": notes, "first_text": first_text, "first_missing": first_missing}
+    frame.attrs |= {"first_doubt": first_doubt, "decimal": decimal}
     return frame
 
 # %% ../../nbs/data/tables.ipynb #719f3b59
@@ -150,7 +163,7 @@ def read_table(
         check_count("header_row", header_row, 0)
     rows, found = _split(read_bytes(path), sheet, sep, encoding, notes)
     rows = _keep_rows(rows, last_row, skip_rows)
-    layout = find_layout(rows, header_row, last_row is not None, found == "," and sep is None, notes)
+    layout = find_layout(rows, header_row, last_row is not None, found if sep is None else None, notes)
     numeric = [name for name, cells in layout.columns.items() if mostly_numbers(cells)]
     decimal = decimal or choose_decimal(
         [layout.columns[name] for name in numeric], layout.rows, found == ",", notes
@@ -159,4 +172,4 @@ def read_table(
     if last_row is None:
         _check_for_summaries(layout, {name: numbers[name] for name in numeric})
     codes = None if missing is None else {"", *(tidy(str(code)) for code in _several(missing))}
-    return _to_frame(layout, numbers, codes, notes)
+    return _to_frame(layout, numbers, codes, decimal, notes)

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 
 from ..core.inputs import Block, one_block, point
 from ..core.names import Floats
+from ..core.ties import levels
 from .iteration import Equations, solve
 from .shapes import fit_tyler, tyler_equation
 from .standardize import Standardized, standardize
-from .ties import levels
 from ..kernels.linear import centred_signs, scatter
 
 # %% auto #0

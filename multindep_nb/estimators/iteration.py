@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from ..core.errors import ConvergenceError
 from ..core.names import Floats
 from ..core.work import progress
+from .signs_ranks import apply_matrix
 from .standardize import Standardized
 from ..kernels.linear import advance, record
 
@@ -32,8 +34,10 @@ class Equations(NamedTuple):
 TOLERANCE, MAX_PASSES, MEMORY = 1e-9, 1000, 5
 
 
-def solve(fit: Standardized, equations: Callable[[Floats], Equations], estimate: str) -> Equations:
-    """Move `fit` in place until the equations hold, and return their last evaluation."""
+def _iterate(
+    fit: Standardized, equations: Callable[[Floats], Equations], estimate: str
+) -> tuple[Equations, float]:
+    """The last evaluation of the equations, and the stretch that it took to make them hold."""
     k = fit.block.k
     history, zero = np.zeros((2, MEMORY + 1, k * k + k)), np.zeros(k)
     previous, best, best_pass, depth, stretch = np.inf, np.inf, 0, -1, 1.0
@@ -41,9 +45,7 @@ def solve(fit: Standardized, equations: Callable[[Floats], Equations], estimate:
         state = equations(fit.z)
         residual = record(state.scatter, zero if state.mean is None else state.mean, history)
         if residual < TOLERANCE or (residual < 1e-6 and count > best_pass + 20):
-            if stretch > 30 and _still_holds_when_stretched(fit, equations):
-                break
-            return state
+            return state, stretch
         if residual < 0.9 * best:
             best, best_pass = residual, count
         if residual > 0.7 or count % 80 >= 40:
@@ -56,11 +58,18 @@ def solve(fit: Standardized, equations: Callable[[Floats], Equations], estimate:
     _no_solution(fit, estimate)
 
 # %% ../../nbs/estimators/iteration.ipynb #eb672e68
-def _still_holds_when_stretched(fit: Standardized, equations: Callable[[Floats], Equations]) -> bool:
-    axes, stretches, _ = np.linalg.svd(fit.transform[:, :-1])
-    stretched = axes[:, : 1 + np.argmax(stretches[:-1] / stretches[1:])]
-    scatter = equations(fit.z + stretched @ (stretched.T @ fit.z)).scatter
-    return bool(np.linalg.norm(len(scatter) * scatter / scatter.trace() - np.eye(len(scatter))) < 1e-5)
+def solve(fit: Standardized, equations: Callable[[Floats], Equations], estimate: str) -> Equations:
+    """Move `fit` in place until the equations hold, and return their last evaluation."""
+    state, stretch = _iterate(fit, equations, estimate)
+    if stretch > 30:
+        axes, stretches, _ = np.linalg.svd(fit.transform[:, :-1])
+        widest = axes[:, : 1 + np.argmax(stretches[:-1] / stretches[1:])]
+        doubling = np.eye(len(axes)) + widest @ widest.T
+        trial = replace(fit, z=apply_matrix(doubling, fit.z), transform=np.pad(doubling, [(0, 0), (0, 1)]))
+        _iterate(trial, equations, estimate)
+        if np.linalg.cond(trial.transform[:, :-1]) > 1.01:
+            _no_solution(fit, estimate)
+    return state
 
 
 def _no_solution(fit: Standardized, estimate: str) -> NoReturn:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ..core.errors import ConvergenceError, LimitError
 from ..core.inputs import Block, one_block
 from ..core.names import Floats
+from ..core.ties import levels
 from ..core.work import afford
 from .standardize import Standardized, orthonormal_basis, standardize
 
@@ -75,7 +76,11 @@ def fit_oja(block: Block) -> tuple[Standardized, Floats]:
     distances = np.sum(orthonormal_basis(fit.z) ** 2, axis=0)
     slope = np.linalg.lstsq(fit.z.T - mean, distances, rcond=1e-15)[0]
     tilt = 1e-6 * slope / max(float(np.linalg.norm(slope)), 1e-300)
-    middle = (_lowest_point(a, b, tilt) + _lowest_point(a, b, -tilt)) / 2
+    ends = _lowest_point(a, b, tilt), _lowest_point(a, b, -tilt)
+    if np.allclose(*ends) and levels(distances, 1e-8).max() < block.n - 1:  # the data may have a symmetry
+        tilt = 1e-6 * np.sin(np.arange(1, block.k + 1))
+        ends = _lowest_point(a, b, tilt), _lowest_point(a, b, -tilt)
+    middle = (ends[0] + ends[1]) / 2
     return fit, mean if np.abs(a + b @ mean).sum() <= np.abs(a + b @ middle).sum() * (1 + 1e-13) else middle
 
 # %% ../../nbs/estimators/oja_median.ipynb #5a543ec9

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from ..core.errors import LimitError
 from ..core.inputs import Block, one_block, sorted_columns
 from ..core.names import Floats
+from ..core.ties import centred_ranks, levels
 from ..core.work import afford, run_tasks
-from .ties import centred_ranks, levels
 from ..kernels.concordance import kendall_sums, sweep
 from ..kernels.jit import Array
 from ..kernels.rearrange import cross_products

@@ -10,14 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.errors import InputError
 from ..core.inputs import Block
 from ..core.names import Floats
+from ..core.ties import levels, rank_fractions
 from .hettmansperger_randles import fit_center
 from .pairs import Pairs, rank_sums
 from .shapes import fit_shape
-from .signs_ranks import unit_vectors
+from .signs_ranks import apply_matrix, unit_vectors
 from .standardize import standardize, whiten
-from .ties import levels, rank_fractions
 
 # %% auto #0
 __all__ = ['Scores', 'own_variance', 'value_scores', 'rank_scores', 'sign_scores']
@@ -71,6 +72,9 @@ def sign_scores(
                 cause = f"Many rows of {block.name} lie equally far from its median"
     if not cause:
         return Scores(scores, variance)
+    scores -= scores.mean(axis=1, keepdims=True)
+    sizes, axes = np.linalg.eigh(scores @ scores.T / (block.n * variance))
+    if sizes[0] < 1e-10:
+        raise InputError(f"the scores of {block.name} do not vary in every direction; use association_test")
     note = f"{cause}, so its scores were centred and rescaled."
-    balanced = value_scores(Block(f"the scores of {block.name}", scores, block.names))
-    return Scores(balanced.values * variance**0.5, variance, (note,))
+    return Scores(apply_matrix(axes / np.sqrt(sizes) @ axes.T, scores), variance, (note,))

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from ..core.inputs import Block, one_block
 from ..core.names import Floats
+from ..core.ties import centred_ranks, levels
 from .iteration import Equations, solve
 from .pairs import Pairs, pair_scatter, rank_sums
 from .signs_ranks import unit_vectors
 from .standardize import Standardized, standardize, standardize_about
-from .ties import centred_ranks, levels
 from ..kernels.linear import scatter
 
 # %% auto #0

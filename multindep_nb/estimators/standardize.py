@@ -65,9 +65,8 @@ def align(scores: Floats, directions: Floats) -> Floats:
 # %% ../../nbs/estimators/standardize.ipynb #0da3ae4f
 def standardize(block: Block) -> Standardized:
     """Centre, scale and decorrelate a block, roughly but robustly."""
-    block.require_rows(
-        block.k + 2, '; association_test(measure="rv") works with more columns than rows' * (block.k > 2)
-    )
+    advice = '; for independence, association_test(measure="rv") works with more columns than rows'
+    block.require_rows(block.k + 2, advice * (block.k > 2))
     z, centre, spread, largest = centre_and_scale(block.columns, sorted_columns(block))
     if not largest < 1e100:
         raise InputError(
@@ -102,8 +101,7 @@ def standardize_about(block: Block, mu: Floats) -> Standardized:
     spread = standardize(block).spread
     if not (np.abs(block.columns - mu[:, None]).max(axis=1) / 1e100 < spread).all():
         raise InputError("the centre is over 1e100 spreads away from the data; check its units")
-    z = block.columns - mu[:, None]
-    z = np.where(np.abs(z) > 4e-16 * np.abs(mu)[:, None], z, 0) / spread[:, None]  # 0.1 + 0.2 is at 0.3
+    z = (block.columns - mu[:, None]) / spread[:, None]
     squares = np.sum(z * z, axis=0)
     weighted = z / np.sqrt(block.n * (squares + np.median(squares[squares > 0])))
     factor = np.asarray(np.linalg.qr(weighted.T, mode="r")).T

@@ -82,7 +82,7 @@ def compare_independence(
         try:
             standardize(block)  # a fault that stops most of the tests is the user's to see first
         except InputError as error:
-            advice = ': ask for tests=["spearman_rv"]' if "association_test" in str(error) else ""
+            advice = ': ask for tests=["spearman_rv"]' if block.k > max(2, block.n - 2) else ""
             raise InputError(f"{error}{advice}") from None
     known = {key: partial(test, x, y, nan_policy=nan_policy) for key, test in INDEPENDENCE_TESTS.items()}
     return compare(known, tests, n_resamples, rng)

@@ -19,6 +19,7 @@ from ..estimators.shapes import fit_shape
 from ..estimators.standardize import Standardized, standardize
 from .framework import Pairing
 from ..kernels.jit import Array
+from ..kernels.pairs import TIE
 from ..null.cautions import coincidence_caution, score_kurtosis
 from ..null.laws import ChiSquare
 from ..null.pvalues import Statistic
@@ -31,7 +32,7 @@ def _untied_share(z: Floats) -> float:
     """The share of the pairs of distinct rows that differ."""
     n = z.shape[1]
     first = np.sort(z[0])
-    if (first[1:] > first[:-1] + 1e-11).all():
+    if (first[1:] > first[:-1] + TIE).all():
         return 1.0
     counts = np.unique(z.round(10) + 0.0, axis=1, return_counts=True)[1]
     return float(1 - counts @ (counts - 1.0) / (n * (n - 1.0)))

@@ -15,9 +15,9 @@ from ..core.errors import InputError, check_choice
 from ..core.inputs import Block
 from ..core.names import Floats, Ints, Seed
 from ..core.results import TestResult, documented
+from ..core.ties import levels, rank_fractions
 from ..estimators.scores import Scores, value_scores
 from ..estimators.standardize import standardize, standardize_about, whiten
-from ..estimators.ties import levels, rank_fractions
 from .framework import Pairing
 from .wilks import determinant_statistic, determinant_steps
 

@@ -14,11 +14,11 @@ from ..core.errors import InputError, check_choice
 from ..core.inputs import Block, one_block, point
 from ..core.names import Floats, Seed
 from ..core.results import Law, TestResult, documented
+from ..core.ties import centred_ranks, levels
 from ..estimators.pairs import Pairs, pair_steps, rank_sums
 from ..estimators.scores import Scores, own_variance
 from ..estimators.shapes import fit_shape, fit_tyler
 from ..estimators.standardize import standardize, standardize_about, whiten
-from ..estimators.ties import centred_ranks, levels
 from ..kernels.jit import Array
 from ..null.cautions import inflation_caution
 from ..null.combine import norm_statistic

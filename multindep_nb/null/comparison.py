@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError, LimitError, check_choice
+from ..core.errors import InputError, LimitError, WorkError, check_choice
 from ..core.names import TITLES, Seed
 from ..core.results import TestResult
 from ..core.work import progress, work_limit
@@ -94,7 +94,7 @@ def compare(
             if tests is not None:
                 raise
             errors.append(error)
-            slow = "steps (the limit" in str(error)
+            slow = isinstance(error, WorkError)
             notes = [
                 "Left out as too slow here, unless named in tests=[...]." if slow else f"Left out: {error}."
             ]

@@ -48,7 +48,7 @@ def check_resamples(n_resamples: int) -> int:
     if check_count("n_resamples", n_resamples) > MAX_REARRANGEMENTS:
         raise LimitError(
             f"n_resamples is {n_resamples:,}, past the limit of {MAX_REARRANGEMENTS:,}; "
-            'for smaller p-values use method="asymptotic" or "moments"'
+            "the asymptotic p-value reaches further into the tail"
         )
     return int(n_resamples)
 
@@ -112,6 +112,8 @@ class Plan:
 def refer(statistic: Statistic, plan: Plan, block: Block) -> TestResult:
     """Compute the statistic and its p-value."""
     observed = float(statistic.evaluate(plan.design.observed.astype(np.uint32)[None])[0])
+    if math.isnan(observed):  # it would count as more extreme than any rearrangement
+        raise InputError("the statistic was lost in rounding error; look for a column that hardly varies")
     law, notes = plan.law(statistic), list(statistic.notes)
     if block.n_dropped:
         notes.insert(0, f"Dropped {block.n_dropped} of {block.n + block.n_dropped} rows for missing values.")

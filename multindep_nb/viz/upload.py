@@ -17,9 +17,9 @@ from ..core.errors import InputError
 from ..core.names import TITLES
 from ..core.work import work_limit
 from ..data.columns import select_blocks
+from ..data.options import READING, read_as_typed
 from ..data.output import make_report, printable
 from ..data.sources import Source, read_bytes
-from ..data.tables import read_table
 from ..independence.compare import INDEPENDENCE_TESTS, compare_independence
 from .canvas import MAIN_TESTS, as_html
 from .controls import Group, look, menu, slider, wrapped
@@ -33,36 +33,12 @@ if TYPE_CHECKING:
 __all__ = ['explore_upload']
 
 # %% ../../nbs/viz/upload.ipynb #07450e68
-_EXAMPLES = {
-    "sheet": "a name, or 1, 2, …", "sep": "; or tab or space", "decimal": ". or ,", "encoding": "such as cp1251",
-    "header_row": "a row number; 0 for none", "last_row": "a row number", "skip_rows": "such as 2, 15",
-    "missing": "such as NA, -99",
-}  # fmt: skip
-
-
-def _unquote(text: str) -> str:
-    text = text.strip()
-    return text[1:-1] if len(text) > 1 and text[0] + text[-1] in ("''", '""', "[]") else text
-
-
-def _option(name: str, typed: str) -> object:
-    """The argument of `read_table` that the text in its box stands for."""
-    text = _unquote(typed.strip().removeprefix(f"{name}="))
-    words = [_unquote(word) for word in text.split(",")]
-    if name in ("header_row", "last_row", "skip_rows"):
-        numbers = [int(word) if word.isdecimal() else word for word in words]  # the reader refuses a word
-        return numbers if len(numbers) > 1 else numbers[0]
-    return words if name == "missing" else text
-
-
 def _reading_control() -> Group:
     boxes = {
         name: widgets.Text(description=name, placeholder=example, continuous_update=False, **look())
-        for name, example in _EXAMPLES.items()
+        for name, (_, example) in READING.items()
     }
-    return Group(
-        boxes, lambda **typed: {name: _option(name, text) for name, text in typed.items() if text.strip()}
-    )
+    return Group(boxes, lambda **typed: {name: [text] for name, text in typed.items() if text.strip()})
 
 # %% ../../nbs/viz/upload.ipynb #ea3ea839
 def _compare(x: DataFrame, y: DataFrame, tests: str, **options: Any) -> DataFrame:
@@ -115,11 +91,11 @@ class _Form:
         hint = "Hold Ctrl, Cmd or Shift to pick several columns."
         self.heading.value = text_box(f'<p style="margin: 0.4em">{as_html(self.title)}. {hint}</p>')
         try:
-            self.table = read_table(self.content, **self.controls["reading"].value)
+            self.table = read_as_typed(self.content, self.controls["reading"].value)
             names, self.preview.value = list(self.table.columns), text_box(preview_html(self.table))
         except InputError as error:
             self.table, names, self.preview.value = error, [], ""
-            if re.search(rf"\b({'|'.join(_EXAMPLES)})=", str(error)):
+            if re.search(rf"\b({'|'.join(READING)})=", str(error)):
                 self.options.selected_index = 0
         for columns in (self.controls["x"], self.controls["y"]):
             kept = tuple(name for name in columns.value if name in names)

@@ -163,3 +163,24 @@ def test_omit_drops_whole_subjects(key):
 def test_bad_options_are_named(key, option):
     with pytest.raises(mi.InputError, match=next(iter(option))):
         ON_ONE_BLOCK[key](X, **option)
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_a_centre_may_be_a_frame_of_one_row_in_the_right_order(library):
+    x = library.DataFrame({"a": X[:, 0], "b": X[:, 1]})
+    assert mi.sign_test(x, library.DataFrame({"a": [1], "b": [2]})).pvalue == mi.sign_test(X, [1, 2]).pvalue
+    with pytest.raises(mi.InputError, match="labelled"):
+        mi.sign_test(x, library.DataFrame({"b": [2], "a": [1]}))
+
+
+def test_a_list_of_masked_rows_keeps_its_mask():
+    masked = np.ma.array(X, mask=np.eye(24, 2, dtype=bool))
+    assert mi.sign_test(list(masked), nan_policy="omit").n == 22
+    assert mi.sign_test(list(masked[:, 0]), nan_policy="omit").n == 23
+
+
+def test_nested_cells_are_refused():
+    with pytest.raises(mi.InputError, match="several values in each cell"):
+        mi.sign_test(pl.DataFrame({"a": pl.Series(X)}))
+    with pytest.raises(mi.InputError, match="single word or number"):
+        mi.mood_test(X, pd.Series([[i % 2] * (1 + i % 2) for i in range(24)]))

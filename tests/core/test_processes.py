@@ -127,3 +127,14 @@ def test_a_long_run_shows_progress_and_stops_on_ctrl_c():
             assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
         finally:
             process.kill()
+
+
+def test_a_thread_may_outlive_the_main_one():
+    code = """
+import threading
+def late():
+    threading.main_thread().join()
+    print(mi.spearman_test(x, y).n)
+threading.Thread(target=late).start()
+"""
+    assert python(SAMPLE.format(3000) + code).split() == ["3000"]

@@ -291,3 +291,52 @@ def test_any_text_gives_a_table_or_one_of_our_errors(text, header_row):
         assert "\n" not in str(error)
     else:
         assert table.size and table.columns.is_unique
+
+
+@pytest.mark.parametrize(
+    "labels",
+    ["min,max,mean,std", "count,mean,std,min,25%,50%,75%,max", "SEM", "Variance", "Means", "Mean (n=12)"],
+)
+def test_the_advice_covers_a_whole_block_of_summaries(labels):
+    rows = [f"{name},{i * i},{i % 5}" for i, name in enumerate([*"ABCDEFGHIJKL", *labels.split(",")])]
+    with pytest.raises(InputError, match="give last_row=13 "):
+        read_table("\n".join(["who,a,b", *rows]).encode())
+
+
+def test_max_among_the_subjects_and_doses_in_per_cent_are_data():
+    assert len(read_table(b"who,a\nAnn,1\nMax,5\nKim,3\nLee,7\n")) == 4
+    assert len(read_table(b"dose,a\n10%,1\n25%,5\n50%,3\n75%,7\n")) == 4
+
+
+@pytest.mark.parametrize(
+    ("content", "option"),
+    [
+        (b"id,a,b\n1,2.5,3.5,ok\n2,4.5,1.5,ok\n3,1.5,7.5,bad\n", "lacks a name.*sep=','"),
+        (b"id\ta\n1\t2.5\tok\n2\t4.5\tok\n3\t1.5\tbad\n", "lacks a name.*sep='tab'"),
+        (b"a b\n1 234,5 7\n5 345,5 8\n3 456,5 9\n", "may be one number.*sep='space'"),
+        (b"day;pay;age\n01.02;1.234;30\n15.03;12.345;41\n20.04;980;50\n", "decimal=','"),
+    ],
+)
+def test_a_plausible_misreading_is_put_to_the_user(content, option):
+    with pytest.raises(InputError, match=option):
+        read_table(content)
+
+
+def test_the_header_of_savetxt(tmp_path):
+    np.savetxt(tmp_path / "t", [[1, 2], [3, 4], [5, 7]], header="a b")
+    assert read_table(tmp_path / "t").to_dict("list") == {"a": [1, 3, 5], "b": [2, 4, 7]}
+
+
+def test_a_missing_code_may_have_the_decimal_mark_of_the_file():
+    assert read_table(b"a;b\n-9,90;1\n2,5;3\n4,5;6\n", missing=["-9,9"])["a"].isna().sum() == 1
+
+
+def test_long_integers_with_a_gap_keep_their_digits():
+    table = read_table(b"t,b\n1700000000000000001,1\n,2\n1700000000000000002,4\n")
+    assert table["t"].max() - table["t"].min() == 1
+
+
+def test_files_that_are_open_as_text():
+    assert list(read_table(io.StringIO("é,b\n1,2\n"), encoding="cp1252")) == ["é", "b"]
+    with pytest.raises(InputError, match="'rb'"):
+        read_table(io.TextIOWrapper(io.BytesIO("é,b\n1,2\n".encode("cp1252")), "utf-8"))
