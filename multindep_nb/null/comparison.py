@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError, LimitError, WorkError, check_choice
+from ..core.errors import InputError, LimitError, WorkError, check_tests
 from ..core.names import TITLES, Seed
 from ..core.results import TestResult
 from ..core.work import progress, work_limit
@@ -66,15 +66,6 @@ def _both_methods(
     return row, list(dict.fromkeys(result.notes + notes)), result
 
 
-def _chosen(tests: str | Iterable[str], known: Mapping[str, object]) -> list[str]:
-    keys = list(tests) if isinstance(tests, Iterable) and not isinstance(tests, str) else [tests]
-    if not keys:
-        raise InputError("tests must name at least one test")
-    for key in keys:
-        check_choice("tests", key, known)
-    return list(dict.fromkeys(keys))
-
-# %% ../../nbs/null/comparison.ipynb #57083833
 def compare(
     known: Mapping[str, Callable[..., TestResult]],
     tests: str | Iterable[str] | None,
@@ -82,7 +73,7 @@ def compare(
     rng: Seed,
 ) -> pd.DataFrame:
     """Run tests, which hold their data already, by the asymptotic and the permutation method."""
-    keys, n_resamples = _chosen(known if tests is None else tests, known), check_resamples(n_resamples)
+    keys, n_resamples = check_tests(known if tests is None else tests, known), check_resamples(n_resamples)
     if check_seed(rng) is None or isinstance(rng, np.random.Generator):
         rng = int(np.random.default_rng(rng).integers(2**63))
     rows, errors = {}, []

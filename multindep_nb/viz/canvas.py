@@ -14,7 +14,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from ..core.errors import InputError, check_choice
+from ..core.errors import check_tests
 from ..data.output import printable
 from ..independence.compare import INDEPENDENCE_TESTS
 
@@ -36,12 +36,7 @@ MAIN_TESTS = ("wilks", "quadrant", "kendall", "spearman")
 
 def chosen_tests(tests: str | Iterable[str]) -> list[str]:
     """The keys of one or more tests of independence, checked."""
-    keys = list(tests) if isinstance(tests, Iterable) and not isinstance(tests, str) else [tests]
-    if not keys:
-        raise InputError("choose at least one test")
-    for key in keys:
-        check_choice("tests", key, INDEPENDENCE_TESTS)
-    return list(dict.fromkeys(keys))
+    return check_tests(tests, INDEPENDENCE_TESTS)
 
 # %% ../../nbs/viz/canvas.ipynb #c3f19501
 def as_label(name: str) -> str:

@@ -7,10 +7,12 @@ __all__ = ['PATIENCE', 'text_box', 'Explorer']
 
 # %% ../../nbs/viz/explorer.ipynb #1a3978e2
 import base64
+import gc
 import io
 import textwrap
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -30,6 +32,20 @@ _PIXELS_PER_INCH = 96
 _FIXED_LAYOUT: dict[Any, Any] = {"figure.constrained_layout.use": False, "axes.titley": 1.0}
 
 
+@contextmanager
+def _young_garbage() -> Iterator[None]:
+    """Collect what the block leaves behind, before any of it is old enough to need a full collection."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.collect(0)
+            gc.enable()
+
+
+@_young_garbage()
 def _render(draw: Callable[[Figure], object], size: tuple[float, float]) -> tuple[str, object]:
     """What `draw` drew, as a PNG in base 64, and what it returned."""
     with matplotlib.style.context(["default", STYLE | _FIXED_LAYOUT]), warnings.catch_warnings():
