@@ -37,7 +37,7 @@ def check_tests(tests: str | Iterable[str], known: Collection[str]) -> list[str]
     """The keys of one or more of the `known` tests, each once."""
     keys = list(tests) if isinstance(tests, Iterable) and not isinstance(tests, str) else [tests]
     if not keys:
-        raise InputError("choose at least one test")
+        raise InputError("tests must name at least one test")
     for key in keys:
         check_choice("tests", key, known)
     return list(dict.fromkeys(keys))
