@@ -8,6 +8,9 @@ from __future__ import annotations
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
+# Numba loads a quarter of a second faster from here than from deep in a chain of imports.
+import numba as _numba  # noqa: F401
+
 from .core.errors import ConvergenceError, InputError, LimitError
 from .core.results import TestResult
 from .data import datasets
