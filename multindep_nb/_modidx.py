@@ -121,6 +121,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                         'multindep_nb.core.ties._rises': ('core/ties.html#_rises', 'multindep_nb/core/ties.py'),
                                         'multindep_nb.core.ties.centred_ranks': ( 'core/ties.html#centred_ranks',
                                                                                   'multindep_nb/core/ties.py'),
+                                        'multindep_nb.core.ties.is_constant': ('core/ties.html#is_constant', 'multindep_nb/core/ties.py'),
                                         'multindep_nb.core.ties.levels': ('core/ties.html#levels', 'multindep_nb/core/ties.py'),
                                         'multindep_nb.core.ties.merge_ties': ('core/ties.html#merge_ties', 'multindep_nb/core/ties.py'),
                                         'multindep_nb.core.ties.rank_fractions': ( 'core/ties.html#rank_fractions',

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from .convert import is_from, is_missing, to_columns
 from .errors import InputError, check_choice
 from .names import Floats, Ints
-from .ties import levels, merge_ties
+from .ties import is_constant, levels, merge_ties
 
 # %% auto #0
 __all__ = ['Block', 'sorted_columns', 'one_block', 'two_blocks', 'shared_columns', 'grouped_block', 'point']
@@ -62,7 +62,7 @@ class Block:
 def sorted_columns(block: Block) -> Floats:
     """Each column in increasing order. A constant column is refused."""
     ordered = np.sort(block.columns)
-    constant = np.flatnonzero(ordered[:, 0] == ordered[:, -1])
+    constant = np.flatnonzero(is_constant(ordered, block.precision))
     if len(constant):
         verb, them = ("are", "them") if len(constant) > 1 else ("is", "it")
         raise InputError(f"{block.describe(constant)} {verb} constant; leave {them} out")

@@ -28,7 +28,7 @@ READING = {
     "header_row": ("ROW", "the row of names; 0 if none"),
     "last_row": ("ROW", "the last row of data"),
     "skip_rows": ("ROWS", "rows to leave out, such as 2,15"),
-    "missing": ("VALUES", "all the marks, such as NA,-99"),
+    "missing": ("VALUES", "such as NA,-99; replaces the usual"),
 }
 
 # %% ../../nbs/data/options.ipynb #3fde62b9

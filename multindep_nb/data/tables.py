@@ -55,8 +55,7 @@ def _convert(
     if words:
         return [None if cell in blank else str(cell) for cell in cells], words
     if missing:  # compared as numbers too, so that -99 matches -99.0
-        codes = _numbers(missing, decimal)
-        codes = np.where(np.isnan(codes), _numbers(missing, "."), codes)
+        codes = np.array([to_number(code, decimal if "," in code else ".") for code in missing], np.float64)
         values = np.where(np.isin(values, codes) | [cell in missing for cell in cells], np.nan, values)
     gaps = np.isnan(values)
     if not gaps.any() or (np.abs(values) >= 2**53).any():

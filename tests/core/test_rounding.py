@@ -91,3 +91,9 @@ def test_exactly_half_of_the_signs_on_a_line_leave_no_shape(coding):
 def test_the_oja_median_of_symmetric_data_is_the_middle_of_its_segment(seed):
     x = np.random.default_rng(seed).permutation([[2, 2], [1, 1], [1, 1], [0, 2], [2, 2]])
     assert mi.oja_median(x) == pytest.approx([1.5, 1.5])
+
+
+@pytest.mark.parametrize("unit", [1, 10])
+def test_a_flip_that_leaves_only_rounding_error_has_no_shape(unit):
+    with pytest.raises(mi.InputError, match="no rank shape"):
+        mi.signed_rank_test(np.array([1, 3, 3, 3, 1, 3]) / unit, 2 / unit, shape="rank", method="exact")

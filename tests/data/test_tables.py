@@ -340,3 +340,8 @@ def test_files_that_are_open_as_text():
     assert list(read_table(io.StringIO("é,b\n1,2\n"), encoding="cp1252")) == ["é", "b"]
     with pytest.raises(InputError, match="'rb'"):
         read_table(io.TextIOWrapper(io.BytesIO("é,b\n1,2\n".encode("cp1252")), "utf-8"))
+
+
+@pytest.mark.parametrize("code", [-9.999, "-9.999", "-9,999"])
+def test_a_missing_code_with_three_decimals_is_not_read_as_thousands(code):
+    assert read_table(b"a;b\n-9,9990;1\n2,5;3\n4,5;6\n", missing=[code])["a"].isna().sum() == 1
