@@ -137,6 +137,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                         'multindep_nb.core.work.work_limit': ('core/work.html#work_limit', 'multindep_nb/core/work.py')},
             'multindep_nb.data.cells': { 'multindep_nb.data.cells.StoredNumber': ( 'data/cells.html#storednumber',
                                                                                    'multindep_nb/data/cells.py'),
+                                         'multindep_nb.data.cells._evidence': ('data/cells.html#_evidence', 'multindep_nb/data/cells.py'),
                                          'multindep_nb.data.cells._grammar': ('data/cells.html#_grammar', 'multindep_nb/data/cells.py'),
                                          'multindep_nb.data.cells._patterns': ('data/cells.html#_patterns', 'multindep_nb/data/cells.py'),
                                          'multindep_nb.data.cells.choose_decimal': ( 'data/cells.html#choose_decimal',

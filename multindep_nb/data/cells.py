@@ -82,6 +82,27 @@ def _patterns(column: Sequence[str], rows: list[int]) -> list[tuple[int, str, in
     return [(rows[first[key]], column[first[key]], count) for key, count in Counter(patterns).items() if key]
 
 # %% ../../nbs/data/cells.ipynb #b452e7a9
+def _evidence(
+    column: Sequence[str], rows: list[int], comma_separated: bool
+) -> tuple[Counter[str], dict[str, tuple[int, str]], bool]:
+    """A column's votes for each mark, its first doubtful cell with each, and whether it has whole hundreds."""
+    votes: Counter[str] = Counter()
+    doubtful: dict[str, tuple[int, str]] = {}
+    has_hundreds = False
+    for row, cell, count in _patterns(column, rows):
+        with_point, with_comma = to_number(cell, "."), to_number(cell, ",")
+        if with_point == with_comma or cell.endswith((".", ",")):  # "3." is German for "third"
+            has_hundreds |= 100 <= abs(with_point or 0) < 1000
+        elif with_point is None or with_comma is None:
+            votes["," if with_point is None else "."] += count
+        else:
+            mark = "." if abs(with_point) < abs(with_comma) else ","
+            doubtful.setdefault(mark, (row, cell))
+            if comma_separated and mark == ".":
+                votes["."] += count
+    return votes, doubtful, has_hundreds
+
+# %% ../../nbs/data/cells.ipynb #68c5b69c
 def choose_decimal(
     columns: Iterable[Sequence[str]], rows: list[int], comma_separated: bool, notes: list[str]
 ) -> str:
@@ -90,22 +111,10 @@ def choose_decimal(
     doubtful: dict[str, tuple[int, str]] = {}
     like_thousands: dict[str, tuple[int, str]] = {}
     for column in columns:
-        own: Counter[str] = Counter()
-        either: dict[str, tuple[int, str]] = {}
-        has_hundreds = False
-        for row, cell, count in _patterns(column, rows):
-            with_point, with_comma = to_number(cell, "."), to_number(cell, ",")
-            if with_point == with_comma or cell.endswith((".", ",")):  # "3." is German for "third"
-                has_hundreds |= 100 <= abs(with_point or 0) < 1000
-            elif with_point is None or with_comma is None:
-                own["," if with_point is None else "."] += count
-            else:
-                mark = "." if abs(with_point) < abs(with_comma) else ","
-                either.setdefault(mark, (row, cell))
-                if comma_separated and mark == ".":
-                    own["."] += count
+        own, either, has_hundreds = _evidence(column, rows, comma_separated)
         votes, doubtful = votes + own, either | doubtful
-        like_thousands |= either if has_hundreds and not own else {}
+        if has_hundreds and not own:
+            like_thousands |= either
     if (doubtful and len(votes) != 1) or votes.keys() & like_thousands.keys():
         row, cell = min((like_thousands or doubtful).values())
         raise InputError(

@@ -178,11 +178,11 @@ def find_layout(
     row_names = None
     if header and not names[first - 1] and len(columns) > 1 and len(set(columns[first])) == len(body):
         row_names = columns.pop(first)
-        j = min(columns)
-        shifted = f", so row {min(body)} has {columns[j][0]!r} under {names[j - 1]!r}" * bool(
-            header[0] and first == 1
-        )
-        notes.append(f"The first column has no name and was taken as the names of the rows{shifted}.")
+        note = "The first column has no name and was taken as the names of the rows"
+        if header[0] and first == 1:  # the names were moved one place to the right
+            j = min(columns)
+            note += f", so row {min(body)} has {columns[j][0]!r} under {names[j - 1]!r}"
+        notes.append(f"{note}.")
     if header and (stray := [j for j in columns if not names[j - 1]]):
         row = next(number for number, cells in body.items() if cells[stray[0] - 1])
         notes.append(

@@ -53,8 +53,10 @@ def block_matrix(block: Block, kind: str, center: str) -> tuple[Floats, float, l
     c_squared = g.trace() / n
     if c_squared < 1e-9:
         raise InputError(f"nearly all rows of {block.name} lie on one hyperplane; use association_test")
-    cosines /= n**2 * c_squared
-    return g / (n * c_squared) if kind == "spearman" else cosines, kurtosis(g.diagonal(), block.k), notes
+    matrix, divisor = (g, n) if kind == "spearman" else (cosines, n**2)
+    of_ranks = kurtosis(g.diagonal(), block.k)
+    matrix /= divisor * c_squared
+    return matrix, of_ranks, notes
 
 # %% ../../nbs/independence/interdirections.ipynb #b9dd8be3
 MAX_ROWS = {"spearman": 100, "kendall": 100, "quadrant": 2000}

@@ -65,7 +65,7 @@ def _both_methods(
     }
     return row, list(dict.fromkeys(result.notes + notes)), result
 
-
+# %% ../../nbs/null/comparison.ipynb #bfc99eca
 def compare(
     known: Mapping[str, Callable[..., TestResult]],
     tests: str | Iterable[str] | None,
