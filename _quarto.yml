@@ -127,6 +127,8 @@ website:
               - core/ties.ipynb
               - core/inputs.ipynb
               - core/results.ipynb
+              - core/display.ipynb
+              - core/report.ipynb
               - core/work.ipynb
               - null/comparison.ipynb
           - section: Kernels
@@ -147,18 +149,21 @@ website:
           - section: Data and files
             contents:
               - data/datasets.ipynb
-              - data/tables.ipynb
-              - data/sources.ipynb
-              - data/delimited.ipynb
-              - data/workbooks.ipynb
-              - data/cells.ipynb
-              - data/layout.ipynb
-              - data/summaries.ipynb
-              - data/options.ipynb
-              - data/columns.ipynb
-              - data/output.ipynb
-              - reference/cli.ipynb
-              - reference/main.ipynb
+              - files/tables.ipynb
+              - files/sources.ipynb
+              - files/delimited.ipynb
+              - files/workbooks.ipynb
+              - files/cells.ipynb
+              - files/layout.ipynb
+              - files/summaries.ipynb
+              - files/options.ipynb
+              - files/columns.ipynb
+          - section: The command
+            contents:
+              - cli/arguments.ipynb
+              - cli/command.ipynb
+              - cli/output.ipynb
+              - cli/main.ipynb
           - section: Figures and the book
             contents:
               - viz/style.ipynb

@@ -41,7 +41,7 @@ from .location.one_sample import hotelling_test, sign_test, signed_rank_test
 from .location.several_samples import kruskal_test, manova_test, mood_test
 
 if TYPE_CHECKING:
-    from multindep_nb.data.tables import read_table
+    from multindep_nb.files.tables import read_table
     from multindep_nb.viz.are import explore_are, plot_are
     from multindep_nb.viz.outlier import explore_outlier, plot_outlier
     from multindep_nb.viz.permutations import explore_permutations, plot_permutations
@@ -80,7 +80,7 @@ _all_ = [
 ]  # fmt: skip
 
 # %% ../nbs/reference/package.ipynb #b79ce5c8
-_LAZY = {"read_table": "data.tables", "explore_upload": "viz.upload"} | {
+_LAZY = {"read_table": "files.tables", "explore_upload": "viz.upload"} | {
     f"{verb}_{topic}": f"viz.{topic}"
     for verb in ("explore", "plot")
     for topic in ("signs_and_ranks", "permutations", "outlier", "are", "power")

@@ -7,19 +7,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from html import escape
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
-import numpy as np
-
+from .display import Description, describe, draw_result
 from .errors import check_probability
-from .names import TITLES, Floats
+from .names import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% auto #0
-__all__ = ['Law', 'draw_law', 'TestResult', 'documented']
+__all__ = ['Law', 'TestResult', 'documented']
 
 # %% ../../nbs/core/results.ipynb #078d49f9
 class Law(Protocol):
@@ -30,51 +28,6 @@ class Law(Protocol):
 
     def isf(self, alpha: float) -> float:
         """The value above which a test of level `alpha` rejects."""
-
-# %% ../../nbs/core/results.ipynb #35dd581b
-def draw_law(ax: Axes, law: Law, right: float, **style: Any) -> None:
-    """Draw the density of `law` from 0 to `right`."""
-    edges = np.linspace(0, min(right, 2 * abs(law.isf(1e-3))), 121)
-    if edges[-1] > 0:
-        density = -np.diff([law.sf(edge) for edge in edges]) / edges[1]
-        style.setdefault("label", str(law))
-        ax.plot(edges[1:] - edges[1] / 2, density, **style)
-
-
-def _draw(result: TestResult, ax: Axes) -> None:
-    values = np.array([result.statistic, result.critical_value(0.002), 1e-9])
-    right = 1.15 * values[np.isfinite(values)].max()
-    if result.null_distribution is None:
-        draw_law(ax, result._law, right, color="black")
-    else:
-        draws = np.minimum(result.null_distribution, right)
-        density, edges = np.histogram(draws, 60, (min(0, draws.min()), right), density=True)
-        ax.stairs(density, edges, fill=True, color="#BBBBBB", label=str(result._law))
-    label = f"observed, p = {result.pvalue:.3g}"
-    ax.axvline(min(result.statistic, right), ymax=0.8, color="#D55E00", linewidth=2, label=label)
-    ax.set(xlabel="statistic", ylabel="density under the null hypothesis", ylim=(0, 1.2 * ax.get_ylim()[1]))
-    ax.set_title(f"{TITLES[result.test]} test")
-    ax.legend(frameon=False)
-
-# %% ../../nbs/core/results.ipynb #6e6b94da
-def _facts(result: TestResult) -> dict[str, str]:
-    facts = {
-        "statistic": f"{result.statistic:.5g}",
-        "p-value": f"{result.pvalue:.3g}" if result.pvalue > 0 else "< 1e-300",
-        "method": f"{result.method} ({result._law})",
-        "rows": str(result.n),
-    }
-    return facts | {"effect size": f"{result.effect_size:.4g} ({result._effect_name})"}
-
-
-def _html(result: TestResult) -> str:
-    rows = "".join(
-        f"<tr><th>{name}</th><td>{escape(fact)}</td></tr>" for name, fact in _facts(result).items()
-    )
-    head = f'<thead><tr><th colspan="2">{TITLES[result.test]} test</th></tr></thead>'
-    notes = "".join(f"<p><small>Note: {escape(note)}</small></p>" for note in result.notes)
-    # The two classes stop MathJax from reading a name like $x_$ as a formula.
-    return f'<div class="tex2jax_ignore mathjax_ignore"><table class="dataframe">{head}{rows}</table>{notes}</div>'
 
 # %% ../../nbs/core/results.ipynb #b7baa9f9
 _ATTRIBUTES = """
@@ -127,12 +80,14 @@ class TestResult:
     def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))
 
+    def _describe(self) -> Description:
+        return describe(self)
+
     def __repr__(self) -> str:
-        lines = [f"  {name:<12}{fact}" for name, fact in _facts(self).items()]
-        return "\n".join([f"{TITLES[self.test]} test", *lines, *(f"  Note: {note}" for note in self.notes)])
+        return self._describe().text()
 
     def _repr_html_(self) -> str:
-        return _html(self)
+        return self._describe().html()
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that the statistic must exceed to reject at level `alpha`, by the same method."""
@@ -144,7 +99,7 @@ class TestResult:
             import matplotlib.pyplot as plt
 
             ax = plt.subplots()[1]
-        _draw(self, ax)
+        draw_result(self, ax)
         return ax
 
 # %% ../../nbs/core/results.ipynb #bc3e5444

@@ -5,10 +5,8 @@
 # %% ../../nbs/null/comparison.ipynb #eff59198
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -16,28 +14,13 @@ import pandas as pd
 
 from ..core.errors import InputError, LimitError, WorkError, check_tests
 from ..core.names import TITLES, Seed
+from ..core.report import Comparison
 from ..core.results import TestResult
 from ..core.work import progress, work_limit
 from .pvalues import check_resamples, check_seed
 
 # %% auto #0
-__all__ = ['QUICK_TO_SCORE', 'QUICK_TO_PERMUTE', 'Comparison', 'compare']
-
-# %% ../../nbs/null/comparison.ipynb #ce333336
-class Comparison(pd.DataFrame):
-    """A DataFrame that prints `attrs["notes"]` under itself."""
-
-    def __repr__(self) -> str:
-        notes = [
-            textwrap.fill(f"Note: {note}", 100, subsequent_indent="  ")
-            for note in self.attrs.get("notes", ())
-        ]
-        return "\n".join([super().__repr__(), *notes])
-
-    def _repr_html_(self) -> str:
-        notes = "".join(f"<p><small>Note: {escape(note)}</small></p>" for note in self.attrs.get("notes", ()))
-        table = self.to_html(float_format="{:.4g}".format, na_rep="-", border=0)
-        return f'<div class="tex2jax_ignore mathjax_ignore">{table}{notes}</div>'
+__all__ = ['QUICK_TO_SCORE', 'QUICK_TO_PERMUTE', 'compare']
 
 # %% ../../nbs/null/comparison.ipynb #b7a10658
 QUICK_TO_SCORE, QUICK_TO_PERMUTE = 3e10, 3e9

@@ -14,8 +14,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from ..core.display import printable
 from ..core.errors import check_tests
-from ..data.output import printable
 from ..independence.compare import INDEPENDENCE_TESTS
 
 # %% ../../nbs/viz/canvas.ipynb #de946bf7

@@ -16,11 +16,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from ..core.display import format_pvalue, printable
 from ..core.errors import InputError, check_choice, check_count
 from ..core.inputs import two_blocks
 from ..core.names import TITLES, Floats
 from ..core.work import work_limit
-from ..data.output import format_pvalue, printable
 from ..efficiency.options import check_number, check_numbers
 from ..independence.compare import INDEPENDENCE_TESTS
 from .canvas import FLOOR, MAIN_TESTS, as_label, axes_or_new, chosen_tests, pvalue_axis

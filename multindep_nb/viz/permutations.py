@@ -14,11 +14,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from ..core.display import draw_law, format_pvalue
 from ..core.errors import InputError, check_choice
 from ..core.names import TITLES, Seed
-from ..core.results import draw_law
 from ..core.work import work_limit
-from ..data.output import format_pvalue
 from ..independence.compare import INDEPENDENCE_TESTS
 from .canvas import axes_or_new
 from .controls import data_sets, menu, slider

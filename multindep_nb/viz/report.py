@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..core.names import TITLES
-from ..data.output import Report, format_pvalue
+from ..core.report import Report, report_cells, report_remarks, report_rows
 from .canvas import FLOOR, as_html, as_label, new_figure, pvalue_axis
 from .style import BLUE, GREY
 
@@ -41,25 +41,11 @@ def preview_html(table: DataFrame) -> str:
     return size + _table([corner.columns, *corner.itertuples(index=False)])
 
 
-def _cells(report: Report) -> list[list[object]]:
-    rows: list[list[object]] = [["Test", "Statistic", "df", "Asymptotic p", "Permutation p"]]
-    for test in report["tests"]:
-        statistic = "-" if test["statistic"] is None else f"{test['statistic']:.3f}"
-        pvalues = [
-            "-" if p is None else format_pvalue(p) for p in (test["p_asymptotic"], test["p_permutation"])
-        ]
-        rows.append([TITLES[test["test"]], statistic, test["df"], *pvalues])
-    return rows
-
-
 def report_html(report: Report) -> str:
     """What was tested, the table of tests, and the notes."""
-    dropped = f" ({report['n_dropped']} more left out for missing values)" if report["n_dropped"] else ""
     blocks = " against ".join(", ".join(report[name]) for name in "xy")
-    notes = [f"Permutation p-values use {report['n_resamples']} resamples, with seed {report['seed']}."]
-    notes += [f"Note: {note}" for note in report["notes"]]
-    return f"<p>{as_html(blocks)}, on {report['n']} rows{dropped}</p>{_table(_cells(report))}" + "".join(
-        f'<p style="margin: 0.2em 0; max-width: 50em">{as_html(note)}</p>' for note in notes
+    return f"<p>{as_html(blocks)}, on {report_rows(report)}</p>{_table(report_cells(report))}" + "".join(
+        f'<p style="margin: 0.2em 0; max-width: 50em">{as_html(line)}</p>' for line in report_remarks(report)
     )
 
 # %% ../../nbs/viz/report.ipynb #a446c386

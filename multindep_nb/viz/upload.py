@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any
 import ipywidgets as widgets
 from matplotlib.figure import Figure
 
+from ..core.display import printable
 from ..core.errors import InputError
 from ..core.names import TITLES
+from ..core.report import make_report
 from ..core.work import work_limit
-from ..data.columns import select_blocks
-from ..data.options import READING, read_as_typed
-from ..data.output import make_report, printable
-from ..data.sources import Source, read_bytes
+from ..files.columns import select_blocks
+from ..files.options import READING, read_as_typed
+from ..files.sources import Source, read_bytes
 from ..independence.compare import INDEPENDENCE_TESTS, compare_independence
 from .canvas import MAIN_TESTS, as_html
 from .controls import Group, look, menu, slider, wrapped

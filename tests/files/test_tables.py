@@ -12,9 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from multindep_nb.core.errors import InputError, LimitError
-from multindep_nb.data.cells import MAX_CELLS
-from multindep_nb.data.sources import MAX_BYTES
-from multindep_nb.data.tables import read_table
+from multindep_nb.files.cells import MAX_CELLS
+from multindep_nb.files.sources import MAX_BYTES
+from multindep_nb.files.tables import read_table
 
 CLEAN = "site,mass,length\nOslo,1.5,1200\nKöln,-2.25,980\nSan José,3.0,15000\nLima,0.125,7\n"
 EXPECTED = pd.DataFrame(

@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from multindep_nb.core.errors import InputError
-from multindep_nb.data.columns import find_columns, select_blocks
-from multindep_nb.data.tables import read_table
+from multindep_nb.files.columns import find_columns, select_blocks
+from multindep_nb.files.tables import read_table
 
 NAMES = pd.DataFrame(columns=["N", "n", "Größe", "body mass", "C18:1", "fat, total", "w (7)", "w (8)", "pH"])
 TABLE = read_table(b"Trial\n\ng,a,b,c,d,e\nu,1,2,3,4,\n,2,3,oops,NA,\nv,4,1,5,6,\n")

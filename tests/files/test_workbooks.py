@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 
 from multindep_nb.core.errors import InputError, LimitError
-from multindep_nb.data.columns import select_blocks
-from multindep_nb.data.sources import MAX_BYTES
-from multindep_nb.data.tables import read_table
+from multindep_nb.files.columns import select_blocks
+from multindep_nb.files.sources import MAX_BYTES
+from multindep_nb.files.tables import read_table
 
 
 def workbook(**sheets):
