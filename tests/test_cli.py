@@ -129,6 +129,7 @@ def test_names_stay_text(run):
         ("location - --columns a", "a;b\n1,234;1\n", 1, "give --decimal '.' if it is 1234"),
         ("location - --columns a", "a,b\n1,2\n,3\n", 1, "give --nan-policy 'omit'"),
         ("location - --columns a", 'a,b\n1,2\n"x\ny",3\n4,5\n6,7\n', 1, r"row 3, column 'a': 'x\ny'"),
+        ("location - --columns 'blood tests=3'", "blood tests=3,b\n1,2\n,3\n", 1, "column 'blood tests=3'"),
         ("independence - --x a --y b", "a,b\n1,2\n1,3\n1,5\n1,4\n1,9\n", 1, "constant"),
     ],
 )

@@ -36,7 +36,7 @@ def _similar_labels(labels: list[str]) -> list[str]:
 
 # %% ../../nbs/cli/command.ipynb #43bb4d7f
 def _run(args: argparse.Namespace) -> Report:
-    seed = check_count("--seed", args.seed, 0)
+    seed = check_count("seed", args.seed, 0)
     options = {
         "tests": args.tests,
         "n_resamples": args.n_resamples,
@@ -104,7 +104,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         return 141
     except (InputError, OSError) as error:
-        _say(f"error: {with_flags(str(error))}")
+        _say(f"error: {with_flags(error)}")
         return 2 if isinstance(error, UsageError) else 1
     except Exception as error:
         _say(f"unexpected error: {error!r}")

@@ -7,13 +7,13 @@ __all__ = ['UsageError', 'flag', 'parse_arguments', 'with_flags']
 
 # %% ../../nbs/cli/arguments.ipynb #2fcb9c0c
 import argparse
-import re
+import shlex
 from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
 from .output import FORMATS
-from ..core.errors import InputError
+from ..core.errors import InputError, Option, worded
 from ..files.cells import to_number
 from ..files.options import READING
 
@@ -107,9 +107,22 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     return _parser().parse_args(_attach_values(argv))
 
 
-def with_flags(message: str) -> str:
-    keywords = "|".join([*READING, "nan_policy", "n_resamples", "tests"])
-    pattern = rf"(?<![\w'-])({keywords})(?:=\[([^\]]*)\]|=|(?= must ))"
-    return re.sub(
-        pattern, lambda m: flag(m[1]) + " " * ("=" in m[0]) + (m[2] or "").replace(", ", ","), message
-    )
+_FLAGS = {*READING, "nan_policy", "n_resamples", "tests", "seed", "groups"}
+
+
+def _as_flag(advice: Option) -> str:
+    if advice.name not in _FLAGS:
+        return str(advice) if advice.value is None else f"{advice} in Python"
+    if advice.value is None:
+        return flag(advice.name)
+    text = ",".join(map(str, advice.value)) if isinstance(advice.value, list) else str(advice.value)
+    return f"{flag(advice.name)} {text if text.replace(',', '').isdecimal() else _quoted(text)}"
+
+
+def _quoted(text: str) -> str:
+    return shlex.quote(text) if "'" in text else f"'{text}'"
+
+
+def with_flags(source: str | Exception) -> str:
+    """A note or an error, with its advice as it would be typed in a shell."""
+    return worded(source, _as_flag)

@@ -9,7 +9,7 @@ import math
 import sys
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ from .errors import InputError
 from .names import Floats
 
 # %% auto #0
-__all__ = ['is_from', 'is_missing', 'to_columns']
+__all__ = ['is_from', 'is_missing', 'Columns', 'to_columns']
 
 # %% ../../nbs/core/convert.ipynb #705469e0
 def is_from(library: str, data: object) -> bool:
@@ -37,6 +37,22 @@ def is_missing(value: Any) -> bool:
         return True
 
 # %% ../../nbs/core/convert.ipynb #4958e5b5
+def _is_numeral(cell: object) -> bool:
+    try:
+        return math.isfinite(float(str(cell)))
+    except ValueError:
+        return False
+
+
+def _text_advice(cells: list[Any]) -> str:
+    if 2 * sum(map(_is_numeral, cells)) >= len(cells):
+        return "; convert the column to numbers"
+    return (
+        "; if it names groups, test the other columns against it with compare_location(x, groups); "
+        "if its levels have an order, make it an ordered pandas Categorical or a polars Enum"
+    )
+
+
 def _column_values(column: NDArray[Any], label: str) -> Floats:
     if column.ndim > 1:
         raise InputError(f"{label} holds several values in each cell; give each a column of its own")
@@ -49,7 +65,8 @@ def _column_values(column: NDArray[Any], label: str) -> Floats:
                 continue
             if np.ndim(cell) or not is_missing(cell):
                 kind = "the text" if isinstance(cell, str | bytes) else f"the {type(cell).__name__}"
-                raise InputError(f"{label} must hold real numbers, but row {row} has {kind} {cell!r}")
+                fault = f"{label} must hold real numbers, but row {row} has {kind} {cell!r}"
+                raise InputError(fault + (_text_advice(cells) if isinstance(cell, str) else ""))
         column = np.array([np.nan if is_missing(cell) else cell for cell in cells], dtype=object)
     try:
         values = column.astype(np.float64)
@@ -68,7 +85,8 @@ def _column_values(column: NDArray[Any], label: str) -> Floats:
 def _series_values(series: Any) -> Any:
     """Floats keep their precision, and integers with gaps keep all their digits."""
     if is_from("polars", series):
-        is_plain = series.dtype.is_float() or not series.null_count()
+        is_wide = "Int128" in str(series.dtype)  # NumPy has no such type
+        is_plain = series.dtype.is_float() or not (series.null_count() or is_wide)
         return series.to_numpy() if is_plain else np.fromiter(series.to_list(), object)
     if isinstance(series.dtype, np.dtype):
         return series.to_numpy()
@@ -77,11 +95,11 @@ def _series_values(series: Any) -> Any:
     return series.to_numpy(dtype=object)
 
 
-def _frame_columns(data: Any) -> tuple[list[NDArray[Any]], tuple[str, ...] | None]:
+def _frame_columns(data: Any) -> tuple[list[Any], tuple[str, ...] | None]:
     frame = data if hasattr(type(data), "columns") else data.to_frame()
     names = tuple(map(str, frame.columns))
-    series = [frame.iloc[:, c] for c in range(len(names))] if is_from("pandas", data) else frame
-    return list(map(_series_values, series)), None if frame is not data and not data.name else names
+    series = [frame.iloc[:, c] for c in range(len(names))] if is_from("pandas", data) else list(frame)
+    return series, None if frame is not data and not data.name else names
 
 
 def _as_array(data: Any, name: str) -> NDArray[Any]:
@@ -101,19 +119,60 @@ def _as_array(data: Any, name: str) -> NDArray[Any]:
         raise InputError(f"{name} must be a table with one row for each observation, not {found}")
     return array[:, None] if array.ndim == 1 else array
 
+# %% ../../nbs/core/convert.ipynb #87cca2c9
+def _declared_order(series: Any) -> tuple[list[Any], Floats] | None:
+    """The levels of an ordered column, and each row's place among them, from 1."""
+    if is_from("polars", series):
+        if series.dtype != sys.modules["polars"].Enum:
+            return None
+        return series.dtype.categories.to_list(), series.to_physical().to_numpy().astype(np.float64) + 1
+    if not getattr(series.dtype, "ordered", False):
+        return None
+    codes = series.cat.codes.to_numpy()
+    return series.cat.categories.tolist(), np.where(codes < 0, np.nan, codes + 1.0)
+
+
+def _ordered_values(series: Any, label: str, notes: list[str]) -> Any:
+    levels, places = _declared_order(series) or ([], None)
+    shown = " < ".join(map(str, levels if len(levels) <= 8 else [*levels[:6], "...", levels[-1]]))
+    if not all(isinstance(level, Real | Decimal) for level in levels):
+        notes.append(f"The levels of {label} were counted from 1 in their declared order: {shown}.")
+        return places
+    if levels != sorted(levels):
+        notes.append(
+            f"The levels of {label} were used as numbers, not in their declared order ({shown}); "
+            "for that order, pass the column's .cat.codes."
+        )
+    return _series_values(series)
+
 # %% ../../nbs/core/convert.ipynb #163f2aa0
-def to_columns(data: Any, name: str) -> tuple[Floats, tuple[str, ...] | None, Floats | float]:
-    """The data as a new k x n array, the names of its columns if it has any, and their precision."""
-    if type(data) is not np.ndarray and (is_from("pandas", data) or is_from("polars", data)):
+class Columns(NamedTuple):
+    """A new k x n array, the names of its columns if it has any, their precision, and notes for the result."""
+
+    values: Floats
+    names: tuple[str, ...] | None = None
+    precision: Floats | float = 2.0**-52
+    notes: tuple[str, ...] = ()
+
+
+def to_columns(data: Any, name: str) -> Columns:
+    """Convert the argument called `name`."""
+    if getattr(getattr(data, "dtype", None), "ordered", False) and not is_from("pandas", data):
+        data = sys.modules["pandas"].Series(data)  # a bare Categorical, or an index
+    is_frame = type(data) is not np.ndarray and (is_from("pandas", data) or is_from("polars", data))
+    if is_frame:
         columns, names = _frame_columns(data)
     else:
         array = _as_array(data, name)
         if array.dtype == np.float64 and array.shape[1]:
-            return np.array(array.T, order="C"), None, 2.0**-52
+            return Columns(np.array(array.T, order="C"))
         columns, names = list(array.T), None
     if not columns:
         raise InputError(f"{name} has no columns")
     labels = [f"column {label!r} of {name}" for label in names or range(len(columns))]
+    notes: list[str] = []
+    if is_frame:
+        columns = [_ordered_values(c, label, notes) for c, label in zip(columns, labels, strict=True)]
     precision = np.array([np.finfo(c.dtype).eps if c.dtype.kind == "f" else 0 for c in columns], np.float64)
-    precision = np.maximum(precision, 2.0**-52)
-    return np.array(list(map(_column_values, columns, labels)), order="C"), names, precision
+    values = np.array(list(map(_column_values, columns, labels)), order="C")
+    return Columns(values, names, np.maximum(precision, 2.0**-52), tuple(notes))

@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .convert import is_from, is_missing, to_columns
-from .errors import InputError, check_choice
+from .errors import InputError, check_choice, option
 from .names import Floats, Ints
 from .ties import is_constant, levels, merge_ties
 
 # %% auto #0
-__all__ = ['Block', 'sorted_columns', 'one_block', 'two_blocks', 'shared_columns', 'grouped_block', 'point']
+__all__ = ['Block', 'sorted_columns', 'one_block', 'two_blocks', 'shared_columns', 'grouped_block', 'check_labels', 'point']
 
 # %% ../../nbs/core/inputs.ipynb #82403af2
 @dataclass(slots=True)
@@ -29,6 +29,7 @@ class Block:
     columns: Floats
     names: tuple[str, ...] | None = None
     precision: Floats | float = 2.0**-52
+    notes: tuple[str, ...] = ()
     n_dropped: int = 0
 
     @property
@@ -55,7 +56,7 @@ class Block:
             dropped = f" after dropping {self.n_dropped} with missing values" if self.n_dropped else ""
             raise InputError(
                 f"too few rows: {self.name} has {self.n}{dropped}, and its {self.k} "
-                f"column{'s need' if self.k > 1 else ' needs'} at least {minimum}{advice}"
+                f"column{'s need' if self.k > 1 else ' needs'} at least {minimum}" + advice
             )
 
 # %% ../../nbs/core/inputs.ipynb #35af09ca
@@ -69,22 +70,24 @@ def sorted_columns(block: Block) -> Floats:
     return ordered
 
 # %% ../../nbs/core/inputs.ipynb #41865f8c
+_OMIT = option("nan_policy", "omit")
+
+
 def _missing_rows(block: Block, nan_policy: str) -> NDArray[np.bool_] | bool:
     check_choice("nan_policy", nan_policy, ("raise", "omit"))
     sizes = np.abs(block.columns)
     if sizes.max(initial=0) <= 1e300:
         return False
-    faults = {
-        "an infinite value in row {}": np.isinf(sizes),
-        "a value above 1e300; rescale it": sizes > 1e300,
-    }
+    faults = [
+        (np.isinf(sizes), "an infinite value", ""),
+        (sizes > 1e300, "a value above 1e300", "; rescale it"),
+    ]
     if nan_policy == "raise":
-        advice = 'drop such rows, or test with nan_policy="omit"'
-        faults["a missing value (NaN) in row {}; " + advice] = np.isnan(sizes)
-    for fault, cells in faults.items():
+        faults.append((np.isnan(sizes), "a missing value (NaN)", "; drop such rows, or test with " + _OMIT))
+    for cells, fault, advice in faults:
         if cells.any():
             row, column = np.argwhere(cells.T)[0]
-            raise InputError(f"{block.describe([column])} has {fault.format(row)}")
+            raise InputError(f"{block.describe([column])} has {fault} in row {row}" + advice)
     return np.asarray(np.isnan(sizes).any(axis=0))
 
 
@@ -152,7 +155,7 @@ def grouped_block(x: ArrayLike, groups: Any, nan_policy: str) -> tuple[Block, In
     missing = _missing_rows(block, nan_policy) | unlabelled
     if nan_policy == "raise" and unlabelled.any():
         raise InputError(
-            f'the group label of row {unlabelled.argmax()} is missing; nan_policy="omit" drops such rows'
+            f"the group label of row {unlabelled.argmax()} is missing; " + _OMIT + " drops such rows"
         )
     block = _without(block, missing)
     numbers: dict[Any, int] = {}
@@ -168,12 +171,18 @@ def grouped_block(x: ArrayLike, groups: Any, nan_policy: str) -> tuple[Block, In
     return block, np.array(codes), tuple(map(str, numbers))
 
 # %% ../../nbs/core/inputs.ipynb #225a3f40
+def check_labels(labels: tuple[str, ...] | None, block: Block, name: str) -> None:
+    """Refuse an argument whose labels are not the columns of `block`, in their order."""
+    if labels and block.names and labels != block.names and not labels[0].isdigit():
+        raise InputError(f"{name} is labelled {labels}, but the columns of x are {block.names}")
+
+
 def point(values: ArrayLike | None, block: Block, name: str) -> Floats:
     """A checked point in the space of `block`; the origin if `values` is None."""
     if values is None:
         return np.zeros(block.k)
     given: Any = values
-    columns, labels, _ = to_columns([given] if np.isscalar(given) else given, name)
+    columns, labels, *_ = to_columns([given] if np.isscalar(given) else given, name)
     if columns.size != block.k or min(columns.shape) > 1:
         raise InputError(
             f"{name} must have one value for each of the {block.k} columns of x, not {columns.size}"
@@ -183,8 +192,7 @@ def point(values: ArrayLike | None, block: Block, name: str) -> Floats:
     if len(columns) == 1:  # a Series has its labels in its index, and not in its name
         is_labelled = is_from("pandas", given) and given.index.inferred_type == "string"
         labels = tuple(given.index) if is_labelled and (block.k > 1 or given.ndim == 1) else None
-    if labels and block.names and labels != block.names and not labels[0].isdigit():
-        raise InputError(f"{name} is labelled {labels}, but the columns of x are {block.names}")
+    check_labels(labels, block, name)
     centre = columns.ravel()
     for c, column in enumerate(block.columns):
         numbers = levels(np.append(column, centre[c]))

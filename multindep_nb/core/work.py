@@ -8,6 +8,7 @@ __all__ = ['progress', 'thread_count', 'run_tasks', 'afford', 'work_limit']
 # %% ../../nbs/core/work.ipynb #4c786e3e
 import multiprocessing
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -29,17 +30,24 @@ def progress(items: Sequence[_Task], label: str, *, open_ended: bool = False) ->
     for done, item in enumerate(items):
         if done == 1:  # the first item may have waited for the compiler
             deadline = perf_counter() + 1.5
-        if perf_counter() > deadline and _in_foreground():
+        if perf_counter() > deadline and _has_audience():
             from tqdm.auto import tqdm
 
             total = None if open_ended else len(items)
-            yield from tqdm(iter(items[done:]), desc=label, initial=done, total=total, leave=False)
+            yield from tqdm(
+                iter(items[done:]), desc=label, initial=done, total=total, leave=False, disable=False
+            )
             return
         yield item
 
 
-def _in_foreground() -> bool:
-    return threading.current_thread() is threading.main_thread() and not multiprocessing.parent_process()
+def _has_audience() -> bool:
+    if threading.current_thread() is not threading.main_thread() or multiprocessing.parent_process():
+        return False
+    if os.environ.get("TQDM_DISABLE", "").strip().lower() not in ("", "0", "false"):
+        return False
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel") or (sys.stderr is not None and sys.stderr.isatty())
 
 # %% ../../nbs/core/work.ipynb #ee5a236c
 def thread_count() -> int:
@@ -97,7 +105,7 @@ def afford(steps: float, job: str, advice: str) -> None:
     """Refuse a job that needs more steps than the limit."""
     if steps > _limit.get():
         raise WorkError(
-            f"{job} would take about {steps:.1e} steps (the limit is {_limit.get():.0e}); {advice}"
+            job + f" would take about {steps:.1e} steps (the limit is {_limit.get():.0e}); " + advice
         )
 
 

@@ -5,12 +5,14 @@
 # %% ../../nbs/estimators/signs_ranks.ipynb #77c721dd
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.convert import to_columns
+from ..core.convert import is_from, to_columns
 from ..core.errors import InputError
-from ..core.inputs import one_block, point
+from ..core.inputs import Block, check_labels, one_block, point
 from ..core.names import Floats
 from .pairs import Pairs, rank_sums
 
@@ -18,11 +20,15 @@ from .pairs import Pairs, rank_sums
 __all__ = ['apply_matrix', 'unit_vectors', 'spatial_signs', 'spatial_ranks']
 
 # %% ../../nbs/estimators/signs_ranks.ipynb #e884e4fe
-def _times_inverse_root(columns: Floats, shape: ArrayLike | None) -> Floats:
+def _times_inverse_root(columns: Floats, block: Block, shape: ArrayLike | None) -> Floats:
     """Multiply by the symmetric inverse square root of `shape`, if there is one."""
     if shape is None:
         return columns
-    matrix, k = to_columns(shape, "shape")[0], len(columns)
+    (matrix, labels, *_), k = to_columns(shape, "shape"), block.k
+    check_labels(labels, block, "shape")
+    given: Any = shape
+    if is_from("pandas", given) and given.index.inferred_type == "string":
+        check_labels(tuple(given.index), block, "shape")
     if matrix.shape != (k, k) or not np.isfinite(matrix).all() or not np.allclose(matrix, matrix.T, 1e-8, 0):
         raise InputError(f"shape must be a finite symmetric {k} x {k} matrix")
     values, vectors = np.linalg.eigh(matrix)
@@ -59,6 +65,7 @@ def spatial_signs(x: ArrayLike, *, center: ArrayLike | None = None, shape: Array
         The origin by default.
     shape : k x k matrix, optional
         If given, the rows are first standardized by its symmetric inverse square root.
+        If it is labelled, its labels must be the columns of x, in their order.
 
     Returns
     -------
@@ -66,7 +73,7 @@ def spatial_signs(x: ArrayLike, *, center: ArrayLike | None = None, shape: Array
     """
     block = one_block(x)
     centred = block.columns - point(center, block, "center")[:, None]
-    return unit_vectors(_times_inverse_root(centred, shape)).T
+    return unit_vectors(_times_inverse_root(centred, block, shape)).T
 
 # %% ../../nbs/estimators/signs_ranks.ipynb #743f3cb1
 def spatial_ranks(x: ArrayLike, *, shape: ArrayLike | None = None) -> Floats:
@@ -77,6 +84,7 @@ def spatial_ranks(x: ArrayLike, *, shape: ArrayLike | None = None) -> Floats:
     x : array-like or frame, n x k
     shape : k x k matrix, optional
         If given, the rows are first standardized by its symmetric inverse square root.
+        If it is labelled, its labels must be the columns of x, in their order.
 
     Returns
     -------
@@ -85,7 +93,7 @@ def spatial_ranks(x: ArrayLike, *, shape: ArrayLike | None = None) -> Floats:
     """
     block = one_block(x)
     z = block.columns if shape is None else block.columns - np.median(block.columns, axis=1, keepdims=True)
-    z = _times_inverse_root(z, shape)
+    z = _times_inverse_root(z, block, shape)
     # Scaling by a power of two is exact, and this one leaves the most room for the squares.
     z = np.ldexp(z, 500 - np.frexp(np.abs(z).max())[1])
     return rank_sums(z, Pairs(block.n, block.k), tie=0.0).T / block.n

@@ -14,7 +14,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from ..core.errors import InputError
+from ..core.errors import InputError, option
 
 # %% ../../nbs/files/cells.ipynb #8bee32cd
 Rows: TypeAlias = dict[int, list[str]]
@@ -118,8 +118,11 @@ def choose_decimal(
     if (doubtful and len(votes) != 1) or votes.keys() & like_thousands.keys():
         row, cell = min((like_thousands or doubtful).values())
         raise InputError(
-            f"{cell!r} in row {row} can be read in two ways: give decimal='.' if it is "
-            f"{to_number(cell, '.'):g}, or decimal=',' if it is {to_number(cell, ','):g}"
+            f"{cell!r} in row {row} can be read in two ways: give "
+            + option("decimal", ".")
+            + f" if it is {to_number(cell, '.'):g}, or "
+            + option("decimal", ",")
+            + f" if it is {to_number(cell, ','):g}"
         )
     decimal = max(".,", key=lambda mark: votes[mark])
     for mark in doubtful.keys() - {decimal}:

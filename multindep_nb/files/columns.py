@@ -11,7 +11,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ..core.errors import InputError
+from ..core.errors import InputError, option
 from .cells import is_number
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def _refuse_missing(table: DataFrame, name: str, nan_policy: str) -> None:
         place = f"row {row}, column {name!r}" if row else f"column {name!r}"
         raise InputError(
             f"{place}: a value is missing ({gaps.sum()} in this column); "
-            "give nan_policy='omit' to leave out the rows that have one"
+            "give " + option("nan_policy", "omit") + " to leave out the rows that have one"
         )
 
 # %% ../../nbs/files/columns.ipynb #ccffe313
@@ -117,7 +117,10 @@ def select_blocks(
     if label and (doubt := table.attrs.get("first_doubt", {}).get(label[0])):
         raise InputError(
             f"row {doubt[0]}, column {label[0]!r}: {doubt[1]!r} could be a group or a missing value; give "
-            f"missing=['NA'] if it is a group, or missing=[{doubt[1]!r}] if it is not"
+            + option("missing", ["NA"])
+            + " if it is a group, or "
+            + option("missing", [doubt[1]])
+            + " if it is not"
         )
     for name in owner:
         _refuse_missing(table, name, nan_policy)

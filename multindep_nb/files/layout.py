@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import islice, pairwise, zip_longest
 from statistics import median_high, median_low
 
-from ..core.errors import InputError
+from ..core.errors import InputError, option
 from .cells import Rows, is_missing, is_number
 
 # %% ../../nbs/files/layout.ipynb #b7316f0d
@@ -63,13 +63,19 @@ def _find_header(rows: Rows, remarks: set[int]) -> int:
         if comment[0] == "#" and len(comment) == len(rows[first]) + 1 and not any(map(is_number, comment)):
             return first - 1
         raise InputError(
-            f"row {first} has numbers where the column names should be; give header_row={first} if these "
-            "are the names (or the number of the row that has them), or header_row=0 if there are none"
+            f"row {first} has numbers where the column names should be; give "
+            + option("header_row", first)
+            + " if these "
+            "are the names (or the number of the row that has them), or "
+            + option("header_row", 0)
+            + " if there are none"
         )
     if below and _is_wordy(rows[below[0]], [rows[number] for number in below[1:]]):
         raise InputError(
-            f"rows {first} and {below[0]} both look like column names; give header_row={below[0]} to use the "
-            f"second (or a later row's number), or skip_rows={below[0]} to use the first"
+            f"rows {first} and {below[0]} both look like column names; give "
+            + option("header_row", below[0])
+            + " to use the "
+            "second (or a later row's number), or " + option("skip_rows", below[0]) + " to use the first"
         )
     return first
 
@@ -86,20 +92,20 @@ def _could_name_rows(cells: tuple[str, ...]) -> bool:
 def _has_row_names(first_name: str, body: Rows, guessed: str | None) -> bool:
     columns = list(zip(*body.values(), strict=True))
     is_counted = columns[0] == tuple(map(str, range(1, len(body) + 1)))
-    option = {" ": "space", "\t": "tab"}.get(guessed or "", guessed)
-    otherwise = f"if the rows begin with their names, give sep={option!r}"
+    name = {" ": "space", "\t": "tab"}.get(guessed or "", guessed)
+    otherwise = "if the rows begin with their names, give " + option("sep", name)
     for left, right in pairwise(columns) if guessed == "," or (guessed == " " and not is_counted) else ():
         if all(b and is_number(f"{a}{guessed}{b}") for a, b in zip(left, right, strict=True)):
             raise InputError(
                 f"each row has one more cell than the header, and '{left[0]}{guessed}{right[0]}' in row "
-                f"{min(body)} may be one number; if so, put such numbers in quotes; {otherwise}"
+                f"{min(body)} may be one number; if so, put such numbers in quotes; " + otherwise
             )
     if not _could_name_rows(columns[0]):
         return False
     if guessed and _IDENTIFIER.fullmatch(first_name) and not _could_name_rows(columns[1]):
         raise InputError(
             f"each row has one more cell than the header, so {first_name!r} could be {columns[0][0]!r} or "
-            f"{columns[1][0]!r} in row {min(body)}; if the last column lacks a name, add one; {otherwise}"
+            f"{columns[1][0]!r} in row {min(body)}; if the last column lacks a name, add one; " + otherwise
         )
     return True
 
@@ -112,7 +118,7 @@ def _align(names: list[str], body: Rows, guessed: str | None) -> list[str]:
         if len(row) != width:
             raise InputError(
                 f"row {number} has {len(row)} cells where the table has {width}; look for a stray or missing "
-                f"separator, or leave the row out with skip_rows={number}"
+                "separator, or leave the row out with " + option("skip_rows", number)
             )
     if names[:1] == ["#"] and len(names) == width + 1:  # as NumPy's savetxt writes a header
         return names[1:]
@@ -124,7 +130,10 @@ def _align(names: list[str], body: Rows, guessed: str | None) -> list[str]:
         return (names + [""] * width)[:width]
     raise InputError(
         f"the header has {len(names)} cells but row {min(body)} has {width}; look for a missing name or an "
-        "unquoted separator in a cell, or name the separator or the header, as in sep=';' or header_row=2"
+        "unquoted separator in a cell, or name the separator or the header, as in "
+        + option("sep", ";")
+        + " or "
+        + option("header_row", 2)
     )
 
 # %% ../../nbs/files/layout.ipynb #2c8aa742
@@ -168,7 +177,9 @@ def find_layout(
     if header_row is None:
         header_row = _find_header(rows, remarks)
     elif header_row and header_row not in rows:
-        raise InputError(f"header_row={header_row} names a row that is empty, skipped or past the end")
+        raise InputError(
+            option("header_row", header_row) + " names a row that is empty, skipped or past the end"
+        )
     body = _drop_margins(rows, header_row, set() if keep_end else remarks, notes)
     header = rows.get(header_row, [])
     names = _align(header, body, guessed)

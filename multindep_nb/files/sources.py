@@ -12,7 +12,7 @@ import re
 import sys
 from typing import IO, TypeAlias
 
-from ..core.errors import InputError, LimitError
+from ..core.errors import InputError, LimitError, option
 
 # %% ../../nbs/files/sources.ipynb #d88998ba
 Source: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | IO[str]
@@ -95,18 +95,22 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         _check_is_text(content[:4096].decode(codec, "replace"))
         text = content.decode(codec)
     except LookupError:
-        raise InputError(f"{encoding!r} is not an encoding; an example is encoding='cp1252'") from None
+        raise InputError(
+            f"{encoding!r} is not an encoding; an example is " + option("encoding", "cp1252")
+        ) from None
     except UnicodeDecodeError as error:
         if encoding or codec != "utf-8" or not _looks_western(content):
             line = content[: error.start].decode(codec, "replace").count("\n") + 1
             raise InputError(
                 f"line {line} is not valid {codec} text; save the file as UTF-8, or name its code page, "
-                "as in encoding='cp1252' (Western), cp1250 (Central European), cp1251 (Cyrillic), "
+                "as in "
+                + option("encoding", "cp1252")
+                + " (Western), cp1250 (Central European), cp1251 (Cyrillic), "
                 "gbk (Chinese), cp932 (Japanese) or cp949 (Korean)"
             ) from None
         text = content.decode("cp1252")
         notes.append(
             "The file is not UTF-8 and was read as Western European text. "
-            "If its names look wrong, give another code page, as in encoding='cp1250'."
+            "If its names look wrong, give another code page, as in " + option("encoding", "cp1250") + "."
         )
     return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff"))

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.errors import InputError
+from ..core.errors import InputError, option
 from ..core.names import Floats
 
 # %% ../../nbs/files/summaries.ipynb #ad2c7d52
@@ -68,12 +68,15 @@ def refuse_summaries(values: Floats, labels: Sequence[Sequence[str]], rows: list
     suspects.update(_closing_block(labels, n, suspects))
     if suspects:
         first = min(suspects)
-        numbers = ",".join(str(rows[position]) for position in sorted(suspects))
+        numbers = [rows[position] for position in sorted(suspects)]
         if first > 0 and n - first <= len(suspects) + 2:
-            cure = f"last_row={rows[first - 1]} to end the data before it"
+            cure = option("last_row", rows[first - 1]) + " to end the data before it"
         else:
-            cure = f"skip_rows=[{numbers}] to leave out every such row"
+            cure = option("skip_rows", numbers) + " to leave out every such row"
         raise InputError(
-            f"row {rows[first]} looks like a total or an average, not a subject; give {cure}, "
-            f"or last_row={rows[-1]} if every row is data"
+            f"row {rows[first]} looks like a total or an average, not a subject; give "
+            + cure
+            + ", or "
+            + option("last_row", rows[-1])
+            + " if every row is data"
         )

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.errors import InputError, check_choice, check_count
+from ..core.errors import InputError, check_choice, check_count, option
 from ..core.names import Floats
 from multindep_nb.files.cells import (
     MISSING_LABELS,
@@ -96,11 +96,13 @@ def _split(
     if is_workbook(content):
         return split_workbook(content, sheet, notes), None
     if sheet is not None:
-        raise InputError(f"sheet={sheet!r} was given, but the file is not an xlsx workbook")
+        raise InputError(option("sheet", sheet) + " was given, but the file is not an xlsx workbook")
     if sep is not None:
         sep = {"tab": "\t", r"\t": "\t", "space": " ", r"\s+": " "}.get(sep, sep)
         if not isinstance(sep, str) or len(sep) != 1 or sep.isalnum() or sep in '"\r\n':
-            raise InputError(f"sep must be one character such as ';', or 'tab' or 'space', not {sep!r}")
+            raise InputError(
+                option("sep") + f" must be one character such as ';', or 'tab' or 'space', not {sep!r}"
+            )
     return split_text(decode(content, encoding, notes), sep)
 
 

@@ -10,7 +10,7 @@ import warnings
 import zipfile
 from typing import Any
 
-from ..core.errors import InputError
+from ..core.errors import InputError, option
 from .cells import MAX_CELLS, Rows, StoredNumber, is_number, tidy
 from .sources import check_size
 
@@ -51,7 +51,9 @@ def _choose_sheet(sheets: list[Any], wanted: str | int | None, notes: list[str])
         used: list[str] = [s.title for s in sheets if s.sheet_state == "visible" and _has_numbers(s)]
         if len(used) > 1:
             listed = ", ".join(map(repr, used))
-            raise InputError(f"the workbook has the sheets {listed}; choose one, as in sheet={used[0]!r}")
+            raise InputError(
+                f"the workbook has the sheets {listed}; choose one, as in " + option("sheet", used[0])
+            )
         if used and len(names) > 1:
             notes.append(f"The sheet {used[0]!r} was read, as the only visible one with numbers.")
         return (used or names)[0]

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from ..core.errors import InputError
+from ..core.errors import InputError, message_of, option
 from ..core.inputs import two_blocks
 from ..core.names import Seed
 from ..core.results import TestResult
@@ -82,7 +82,7 @@ def compare_independence(
         try:
             standardize(block)  # a fault that stops most of the tests is the user's to see first
         except InputError as error:
-            advice = ': ask for tests=["spearman_rv"]' if block.k > max(2, block.n - 2) else ""
-            raise InputError(f"{error}{advice}") from None
+            advice = ": ask for " + option("tests", ["spearman_rv"]) if block.k > max(2, block.n - 2) else ""
+            raise InputError(message_of(error) + advice) from None
     known = {key: partial(test, x, y, nan_policy=nan_policy) for key, test in INDEPENDENCE_TESTS.items()}
     return compare(known, tests, n_resamples, rng)

@@ -40,8 +40,17 @@ class Pairing:
         self.x, self.y = two_blocks(x, y, nan_policy)
         self.n, self.df, self.labels = self.x.n, self.x.k * self.y.k, (self.x.labels, self.y.labels)
         design, cost = Permutations(np.arange(self.n)), steps(self.n, self.x.k, self.y.k)
-        self.plan = Plan(test, design, method, n_resamples, rng, steps=cost, has_moments=has_moments)
-        self.notes = [
+        self.plan = Plan(
+            test,
+            design,
+            method,
+            n_resamples,
+            rng,
+            steps=cost,
+            has_moments=has_moments,
+            width=max(self.x.k, self.y.k),
+        )
+        self.notes = list(self.y.notes) + [
             f"The values in {self.x.describe([c])} and {self.y.describe([d])} are the same."
             for c, d in shared_columns(self.x, self.y)[:3]
         ]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..core.errors import InputError, check_choice
+from ..core.errors import InputError, check_choice, message_of
 from ..core.inputs import Block
 from ..core.names import Floats, Ints, Seed
 from ..core.results import TestResult, documented
@@ -41,7 +41,7 @@ def marginal_scores(block: Block, score: str) -> Scores:
     try:
         values = whiten(standardize_about(scores, np.zeros(block.k)), centred=False)
     except InputError as error:
-        raise InputError(f"once replaced by their {score} scores, {error}") from None
+        raise InputError(f"once replaced by their {score} scores, " + message_of(error)) from None
     if np.sum(values.mean(axis=1) ** 2) <= min(0.05, 0.3 / block.n**0.5):
         return Scores(values, 1.0)
     note = f"Ties left the scores of {block.name} off centre, so they were centred."

@@ -43,7 +43,14 @@ class Samples:
         self.table = np.diag(np.sqrt(n / self.sizes))
         steps = n * (2 + c / 2 + p * c / 8) + (0 if has_moments else 300 * min(p, c))
         self.plan = Plan(
-            test, Permutations(codes), method, n_resamples, rng, steps=steps, has_moments=has_moments
+            test,
+            Permutations(codes),
+            method,
+            n_resamples,
+            rng,
+            steps=steps,
+            has_moments=has_moments,
+            width=max(p, c),
         )
 
     def combine(self, scores: Scores) -> Statistic:

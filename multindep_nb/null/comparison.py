@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError, LimitError, WorkError, check_tests
+from ..core.errors import InputError, LimitError, WorkError, check_tests, message_of, option
 from ..core.names import TITLES, Seed
 from ..core.report import Comparison
 from ..core.results import TestResult
@@ -24,6 +24,7 @@ __all__ = ['QUICK_TO_SCORE', 'QUICK_TO_PERMUTE', 'compare']
 
 # %% ../../nbs/null/comparison.ipynb #b7a10658
 QUICK_TO_SCORE, QUICK_TO_PERMUTE = 3e10, 3e9
+_UNLESS = ", unless named in " + option("tests") + "."
 
 
 def _both_methods(
@@ -39,7 +40,7 @@ def _both_methods(
     except LimitError:
         if named:
             raise
-        pvalue, notes = np.nan, ("Too slow to permute here, unless named in tests=[...].",)
+        pvalue, notes = np.nan, ("Too slow to permute here" + _UNLESS,)
     row = {
         "statistic": result.statistic,
         "df": result.df,
@@ -70,7 +71,7 @@ def compare(
             errors.append(error)
             slow = isinstance(error, WorkError)
             notes = [
-                "Left out as too slow here, unless named in tests=[...]." if slow else f"Left out: {error}."
+                "Left out as too slow here" + _UNLESS if slow else "Left out: " + message_of(error) + "."
             ]
         for note in notes:
             sources.setdefault(note, []).append(key)
@@ -79,7 +80,7 @@ def compare(
     table = Comparison(list(rows.values()), index=pd.Index(list(rows), name="test"))
     table.attrs = {"n": result.n, "n_dropped": result.n_dropped}
     table.attrs["notes"] = [
-        note if who == list(rows) else f"{', '.join(TITLES[key] for key in who)}. {note}"
+        note if who == list(rows) else f"{', '.join(TITLES[key] for key in who)}. " + note
         for note, who in sources.items()
     ]
     return table

@@ -13,12 +13,12 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from ..core.errors import LimitError
+from ..core.errors import LimitError, option
 from ..core.names import Floats, Ints
 from ..core.work import afford
 
 # %% auto #0
-__all__ = ['permutation_moments', 'sign_flip_moments', 'Pearson3']
+__all__ = ['MAX_WIDTH', 'check_moments', 'permutation_moments', 'sign_flip_moments', 'Pearson3']
 
 # %% ../../nbs/null/moments.ipynb #7bd96e30
 def _renumber(indices: tuple[int, ...]) -> tuple[int, ...]:
@@ -71,12 +71,25 @@ def _free_sums(a: Floats) -> list[list[float]]:
     return [[free_sum(pattern) for pattern in _expansion(m)[0]] for m in (1, 2, 3)]
 
 
+MAX_WIDTH = 200  # the third moment needs an array of this many numbers cubed
+
+
+def check_moments(n: int, k: int) -> None:
+    """Refuse the moments of permutations of n rows, if k columns or groups are too many."""
+    job = option("method", "moments")
+    if k > MAX_WIDTH:
+        raise LimitError(
+            job
+            + f" takes at most {MAX_WIDTH} columns or groups, not {k}; use "
+            + option("method", "permutation")
+        )
+    afford(n * k**3 / 5, job, "use " + option("method", "asymptotic"))
+
+
 def permutation_moments(a: Floats, b: Floats) -> tuple[float, float, float]:
     """The mean, variance and third central moment of |sum_i a_i b_pi(i)'|^2 over all permutations."""
-    n, raw, k = a.shape[1], [], max(len(a), len(b))
-    if k > 200:
-        raise LimitError(f'method="moments" takes at most 200 columns or groups, not {k}; use "permutation"')
-    afford(n * k**3 / 5, 'method="moments"', 'use method="asymptotic"')
+    n, raw = a.shape[1], []
+    check_moments(n, max(len(a), len(b)))
     for m, of_a, of_b in zip((1, 2, 3), _free_sums(a), _free_sums(b), strict=True):
         _, to_distinct, sizes = _expansion(m)
         chances = np.array([1 / math.perm(n, size) if size <= n else 0.0 for size in range(2 * m + 1)])

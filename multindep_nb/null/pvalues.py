@@ -11,12 +11,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..core.errors import InputError, LimitError, check_choice, check_count
+from ..core.errors import InputError, LimitError, check_choice, check_count, option
 from ..core.inputs import Block
 from ..core.names import TITLES, Floats, Seed
 from ..core.results import Law, TestResult
 from ..core.work import afford
 from ..kernels.jit import Array
+from .moments import check_moments
 from .rearrangements import Permutations, Resampled, SignFlips, resample
 
 # %% auto #0
@@ -47,7 +48,7 @@ def check_resamples(n_resamples: int) -> int:
     """Return `n_resamples` as an int, or refuse it."""
     if check_count("n_resamples", n_resamples) > MAX_REARRANGEMENTS:
         raise LimitError(
-            f"n_resamples is {n_resamples:,}, past the limit of {MAX_REARRANGEMENTS:,}; "
+            option("n_resamples") + f" is {n_resamples:,}, past the limit of {MAX_REARRANGEMENTS:,}; "
             "the asymptotic p-value reaches further into the tail"
         )
     return int(n_resamples)
@@ -65,7 +66,7 @@ def _count(design: Permutations | SignFlips, method: str, n_resamples: int) -> i
         written = f"{count:,}" if count else f"about {10 ** (digits % 1):.1f}e{int(digits)}"
         raise LimitError(
             f"the exact test would list {written} {design.name}, past the limit of "
-            f'{MAX_REARRANGEMENTS:,}; method="permutation" is as valid'
+            f"{MAX_REARRANGEMENTS:,}; " + option("method", "permutation") + " is as valid"
         )
     return count
 
@@ -77,7 +78,7 @@ def check_seed(rng: Seed) -> Seed:
             np.random.default_rng(rng)
         except (TypeError, ValueError):
             raise InputError(
-                f"rng must be a non-negative integer, a Generator or None, not {rng!r}"
+                option("rng") + f" must be a non-negative integer, a Generator or None, not {rng!r}"
             ) from None
     return rng
 
@@ -87,19 +88,23 @@ class Plan:
 
     def __init__(
         self, test: str, design: Permutations | SignFlips, method: str, n_resamples: int, rng: Seed,
-        *, steps: float, has_moments: bool = False,
+        *, steps: float, has_moments: bool = False, width: int = 0,
     ) -> None:  # fmt: skip
         check_choice("method", method, METHODS)
         if method == "moments" and not has_moments:
             raise InputError(
-                f'this form of the {TITLES[test]} test has no method="moments", which needs a squared norm of '
+                f"this form of the {TITLES[test]} test has no "
+                + option("method", "moments")
+                + ", which needs a squared norm of "
                 'summed scores; its methods are "asymptotic", "permutation" and "exact"'
             )
+        if method == "moments":
+            check_moments(len(design.observed), width)
         self.test, self.design, self.method, self.rng = test, design, method, check_seed(rng)
         self.count, self.steps = _count(design, method, check_resamples(n_resamples)), steps
         if self.count:
             job = f"{self.count:,} {design.name}"
-            afford(self.count * steps, job, 'use fewer resamples, or method="asymptotic"')
+            afford(self.count * steps, job, "use fewer resamples, or " + option("method", "asymptotic"))
 
     def law(self, statistic: Statistic) -> Law:
         """The null distribution by the planned method."""
@@ -114,7 +119,7 @@ def refer(statistic: Statistic, plan: Plan, block: Block) -> TestResult:
     observed = float(statistic.evaluate(plan.design.observed.astype(np.uint32)[None])[0])
     if math.isnan(observed):  # it would count as more extreme than any rearrangement
         raise InputError("the statistic was lost in rounding error; look for a column that hardly varies")
-    law, notes = plan.law(statistic), list(statistic.notes)
+    law, notes = plan.law(statistic), [*block.notes, *statistic.notes]
     if block.n_dropped:
         notes.insert(0, f"Dropped {block.n_dropped} of {block.n + block.n_dropped} rows for missing values.")
     if plan.method == "asymptotic":

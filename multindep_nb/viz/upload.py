@@ -5,7 +5,6 @@
 # %% ../../nbs/viz/upload.ipynb #2eee329d
 from __future__ import annotations
 
-import re
 from contextlib import suppress
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
@@ -14,7 +13,7 @@ import ipywidgets as widgets
 from matplotlib.figure import Figure
 
 from ..core.display import printable
-from ..core.errors import InputError
+from ..core.errors import InputError, Option, message_of
 from ..core.names import TITLES
 from ..core.report import make_report
 from ..core.work import work_limit
@@ -96,7 +95,7 @@ class _Form:
             names, self.preview.value = list(self.table.columns), text_box(preview_html(self.table))
         except InputError as error:
             self.table, names, self.preview.value = error, [], ""
-            if re.search(rf"\b({'|'.join(READING)})=", str(error)):
+            if any(isinstance(part, Option) and part.name in READING for part in message_of(error).parts):
                 self.options.selected_index = 0
         for columns in (self.controls["x"], self.controls["y"]):
             kept = tuple(name for name in columns.value if name in names)

@@ -248,7 +248,7 @@ def test_unlabelled_means_and_repeated_subtotals_are_caught():
     with pytest.raises(InputError, match="row 14 .*last_row=13"):
         read(below.to_csv(index=False))
     halves = [pd.concat([half, half.agg(["sum"])]) for half in (frame[:6], frame[6:])]
-    with pytest.raises(InputError, match=r"skip_rows=\[8,15\]"):
+    with pytest.raises(InputError, match=r"skip_rows=\[8, 15\]"):
         read(pd.concat(halves).to_csv(index_label="id"))
 
 
