@@ -15,6 +15,7 @@ from nbformat import NotebookNode
 
 import multindep_nb
 from tools.check_site import check
+from tools.lessons import handout, lesson
 from tools.notebooks import code_cells, find, read, write
 from tools.pages import PageError, page
 from tools.run import run
@@ -34,14 +35,23 @@ def _listed(entry: Any) -> Iterator[str]:
         yield entry.removesuffix(".ipynb")
 
 
-def chapters(project: Path) -> tuple[list[str], list[str]]:
-    """The notebooks that make the book, and where _quarto.yml and nbs/ disagree."""
+def _internals(entry: Any) -> Iterator[str]:
+    """The notebooks of the section Internals, whose subject is their source."""
+    for part in entry.get("contents", []) if isinstance(entry, dict) else []:
+        is_internal = isinstance(part, dict) and part.get("section") == "Internals"
+        yield from _listed(part) if is_internal else _internals(part)
+
+
+def chapters(project: Path) -> tuple[dict[str, NotebookNode], list[str]]:
+    """The notebooks that make the book, as lessons, and where _quarto.yml and nbs/ disagree."""
     config = yaml.safe_load((project / "_quarto.yml").read_bytes())
     listed, left_out = list(_listed(config["website"]["sidebar"])), set(_listed(config["project"]))
     names = [name for name in find(project / "nbs") if f"!{name}" not in left_out]
     problems = [f"nbs/{name}.ipynb: is missing from _quarto.yml" for name in names if name not in listed]
     problems += [f"_quarto.yml: nbs/{name}.ipynb does not exist" for name in listed if name not in names]
-    return names, problems
+    whole = set(_internals(config["website"]["sidebar"]))
+    notebooks = {name: read(project / "nbs", name) for name in names}
+    return {name: nb if name in whole else lesson(nb) for name, nb in notebooks.items()}, problems
 
 
 def _restore(notebook: NotebookNode, saved: Path, name: str) -> bool:
@@ -92,7 +102,7 @@ def _stage(project: Path, notebooks: dict[str, NotebookNode], stage: Path) -> li
     return problems
 
 
-def _render(project: Path, stage: Path, site: Path) -> list[str]:
+def _render(notebooks: dict[str, NotebookNode], stage: Path, site: Path) -> list[str]:
     warnings = smalldocs.site.build(stage, quiet=True).warnings
     shutil.rmtree(site, ignore_errors=True)
     shutil.move(stage / "_docs", site)
@@ -101,7 +111,8 @@ def _render(project: Path, stage: Path, site: Path) -> list[str]:
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(file, copy)
     for name in find(stage):
-        notebook = Path(shutil.copy(project / f"nbs/{name}.ipynb", site / f"{name}.ipynb"))
+        write(handout(notebooks[name]), site, name)
+        notebook = site / f"{name}.ipynb"
         text = notebook.with_suffix(".html").read_text(encoding="utf-8")
         text = text.replace(smalldocs.layout.KATEX, "../" * name.count("/") + "site_libs/katex")
         text = text.replace('<div class="quarto-title-meta">', DOWNLOAD.format(notebook.name))
@@ -117,10 +128,9 @@ def build(project: Path, wanted: Sequence[str] = ()) -> list[str]:
     Only the `wanted` notebooks are run: all by default, and for ["changed"] those whose code has changed. The
     others show the outputs of their last run under their present text.
     """
-    names, problems = chapters(project)
-    notebooks = {name: read(project / "nbs", name) for name in names}
+    notebooks, problems = chapters(project)
     stage, site = project / "_proc/site", project / "_docs"
     problems += _run(project, notebooks, wanted)
     problems += _stage(project, notebooks, stage)
-    problems += _render(project, stage, site)
-    return problems + check(site, names if list(wanted) == ["changed"] else find(project / "nbs", wanted))
+    problems += _render(notebooks, stage, site)
+    return problems + check(site, find(project / "nbs", () if list(wanted) == ["changed"] else wanted))

@@ -13,6 +13,7 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import Page, Route, sync_playwright
 
 STRAY_TEX = re.compile(r"\$|\\[A-Za-z]{2,}|\\[(\[]|[_^]\{")
+PLACEHOLDER = re.compile(r"^ +\{\w+\}$", re.MULTILINE)
 TEX_ERROR = """([tex, displayMode]) => {
     try { katex.renderToString(tex, {displayMode, strict: false}); } catch (error) { return error.message; }
 }"""
@@ -51,6 +52,8 @@ def _content_problems(page: BeautifulSoup) -> Iterator[str]:
     for number, image in enumerate(page.select("main img"), 1):
         if not str(image.get("alt", "")).strip():
             yield f"figure {number} has no alt text; start its cell with `#| fig-alt: ...`"
+    for mark in PLACEHOLDER.findall("\n".join(block.text for block in page.select("main pre"))):
+        yield f"shows the placeholder {mark.strip()}"
     verbatim = {id(text) for tag in page.select("pre, code, .math") for text in tag.strings}
     for text in (text for main in page.select("main") for text in main.strings):
         if id(text) not in verbatim and (stray := STRAY_TEX.search(text)):

@@ -8,6 +8,7 @@ import nbformat
 from nbformat import NotebookNode
 
 DIRECTIVE = re.compile(r"^#\| *([\w-]+):? *(.*)\n?", re.MULTILINE)
+IMPORTS = re.compile(r"(\s*(import .*|from \S+ import (\([^)]*\)|[^(\n]+))$)+\s*", re.MULTILINE)
 
 
 def find(root: Path, wanted: Sequence[str] = ()) -> list[str]:
@@ -44,3 +45,12 @@ def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
 def directives(cell: NotebookNode) -> dict[str, str]:
     """A cell's directives: `#| echo: false` gives {"echo": "false"}, and `#| hide` gives {"hide": ""}."""
     return dict(DIRECTIVE.findall(cell.source))
+
+
+def code(cell: NotebookNode) -> str:
+    """A cell's source without its directives."""
+    return DIRECTIVE.sub("", cell.source).strip("\n")
+
+
+def only_imports(cell: NotebookNode) -> bool:
+    return bool(IMPORTS.fullmatch(cell.source))

@@ -7,11 +7,11 @@ import yaml
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook, new_output, new_raw_cell
 
-from tools.notebooks import DIRECTIVE, directives
+from tools.lessons import listing
+from tools.notebooks import code, directives, only_imports
 
 HEADING = re.compile(r"\s*# (.+)\n+((?:>.*\n?)*)")
 HIDDEN = {"default_exp", "export", "exporti", "hide"}
-IMPORTS = re.compile(r"(\s*(import .*|from \S+ import (\([^)]*\)|[^(\n]+))$)+\s*", re.MULTILINE)
 PLOT_REPR = re.compile(r"(array\()?\[*(<(Axes|matplotlib\.|Figure)|Text\()")
 PROGRESS_BAR = re.compile(r"\[00:00.*\?")  # in a notebook, tqdm draws its widget despite TQDM_DISABLE
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -64,13 +64,13 @@ def _cells(cell: NotebookNode) -> list[NotebookNode]:
     if options.get("echo") == "false" and all(prose):  # computed text, whose headings belong in the contents
         return [new_markdown_cell(text) for text in prose]
     alt = options.pop("fig-alt", "")
-    code = DIRECTIVE.sub("", cell.source).strip("\n")
-    if IMPORTS.fullmatch(code) and "exports" not in options:  # so that a chapter opens with its question
+    source = listing(cell) if "exports" in options else code(cell)
+    if only_imports(cell):
         options = {"code-fold": "true", "code-summary": "Imports", **options}
     # nbdev's bare directives are not YAML, and would make the renderer drop the options beside them.
     header = "".join(f"#| {key}: {value}\n" for key, value in options.items() if value and key != "exports")
     outputs = [shown for output in cell.outputs for shown in _outputs(output, alt)]
-    return [NotebookNode({**cell, "source": header + code, "outputs": outputs})]
+    return [NotebookNode({**cell, "source": header + source, "outputs": outputs})]
 
 
 def page(notebook: NotebookNode) -> NotebookNode:

@@ -1,5 +1,6 @@
 """Build a small book, with one sound chapter and several faulty ones, from the real _quarto.yml."""
 
+import re
 import shutil
 import threading
 from functools import partial
@@ -12,18 +13,21 @@ from playwright.sync_api import expect, sync_playwright
 
 from tools.book import build
 from tools.check_site import chromium
+from tools.notebooks import read
 
 needs_chromium = pytest.mark.skipif(not chromium(), reason="Chromium is not installed")
 
 WIDE = " + ".join(f"x_{{{i}}}" for i in range(30))
 SOUND = [
     "md:# Sound\n\n> A summary with $x^2$.",
-    "#| default_exp sound",
-    "#| export\nplumbing = 1",
-    "#| hide\nprint('routine check')",
-    "#| exports\ndef shown():\n    return 6 * 7",
+    "#| default_exp core.names",
+    "#| export\nimport numpy as np\nimport sys\n\nplumbing = 1",
     "import math\n\nfrom os import (\n    path,\n)",
-    "print(shown())",
+    "md:The question.",
+    "#| hide\nprint('routine check')",
+    "#| exports\nTITLES = 'not those of the installed package'",
+    '#| exports\ndef shown():\n    """Kept.\n\n    Parameters\n    ----------\n    {blocks}\n    """',
+    "print(np.prod([6, len(TITLES['kendall'])]))",
     "from tqdm.auto import trange\nsum(trange(3))",
     f"md:## Quokkas\n\n$$\n{WIDE} \\tag{{1}}\n$$\n\nSee [above](#quokkas) and [home](../index.ipynb#start).",
     "#| echo: false\n#| fig-alt: A rising line.\nimport matplotlib.pyplot as plt\nplt.plot([0, 1])",
@@ -62,7 +66,7 @@ def problems(server, save_notebook, pytestconfig):
             "md:# Faulty\n\n[a](nowhere.ipynb) [b](index.ipynb#finish) $\\nonsense{x}$ and $ \\alpha $",
             f'md:<img alt="Remote" src="{address}/remote.png">\n\n<div style="width: 900px">Wide</div>',
             "import matplotlib.pyplot as plt\nplt.plot([0, 1]);",
-            "1 / 0",
+            "'''\n    {options}\n'''\n1 / 0",
         ],
     }
     for name, cells in notebooks.items():
@@ -88,6 +92,7 @@ def test_faults_are_reported(problems):
         ("faulty.html", "broken link to nowhere.html"),
         ("faulty.html", "broken link to index.html#finish"),
         ("faulty.html", "figure 2 has no alt text"),
+        ("faulty.html", "shows the placeholder {options}"),
         ("faulty.html", "TeX outside a formula"),
     ]:
         assert reported(problems, page, words), (page, words)
@@ -106,15 +111,33 @@ def test_a_sound_chapter_shows_what_it_should(problems, server):
     main = BeautifulSoup((project / "_docs/part/sound.html").read_bytes(), "html.parser").main
     assert main.h1.text == "Sound"
     assert main.select_one(".description").text.startswith("A summary")
-    assert [fold.summary.text for fold in main.select("details")] == ["Imports"]
-    assert main.text.count("def shown") == 1
+    folds = [fold.summary.text for fold in main.select("details:not([open])")]
+    assert folds == ["Imports", "The package's source: TITLES", "The package's source: shown"]
+    assert main.text.count("def shown") == main.text.count("Kept.") == 1
     assert main.select_one(".cell-output").text.strip() == "42"
-    for hidden in ["#|", "plumbing", "routine check", "plt.plot", "Line2D", "it/s", "Explorer(children"]:
+    for hidden in [
+        "#|",
+        "{blocks}",
+        "plumbing",
+        "routine check",
+        "plt.plot",
+        "Line2D",
+        "it/s",
+        "Explorer(children",
+    ]:
         assert hidden not in main.text
     assert [image["alt"] for image in main.select("img")] == ["A rising line.", "The explorer at rest."]
     assert len(main.select(".run-it-live")) == 1
-    download = project / "_docs/part" / main.select_one("a[download]")["href"]
-    assert download.read_bytes() == (project / "nbs/part/sound.ipynb").read_bytes()
+    assert main.select_one("a[download]")["href"] == "sound.ipynb"
+
+
+def test_a_download_opens_on_its_lesson_and_imports_the_package(problems, server):
+    _, question, imports, check, *rest = read(server[0] / "_docs", "part/sound").cells
+    assert question.source == "The question."
+    assert imports.source.endswith("import numpy as np\nfrom multindep_nb.core.names import TITLES")
+    assert check.metadata.jupyter.source_hidden
+    for cell in rest:
+        assert cell.cell_type == "markdown" or not (cell.outputs or re.search(r"#\||def shown", cell.source))
 
 
 @needs_chromium
