@@ -117,6 +117,7 @@ website:
           - reference/speed.ipynb
           - reference/published.ipynb
           - reference/from_r.ipynb
+          - reference/bibliography.ipynb
       - section: Internals
         contents:
           - section: Input and results
