@@ -49,7 +49,8 @@ def are(
 
     Examples
     --------
-    >>> round(are("spearman", StudentT(5), 3, 3), 2)
+    >>> import multindep_nb as mi
+    >>> round(mi.are("spearman", mi.StudentT(5), 3, 3), 2)
     1.14
     """
     if isinstance(test, str) and test in SLOPES:
@@ -87,7 +88,8 @@ def location_are(test: str, dist: ScaleMixture, p: int) -> float:
 
     Examples
     --------
-    >>> round(location_are("sign", StudentT(3), 2), 2)
+    >>> import multindep_nb as mi
+    >>> round(mi.location_are("sign", mi.StudentT(3), 2), 2)
     2.0
     """
     check_choice("test", test, SLOPES)

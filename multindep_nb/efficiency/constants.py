@@ -91,7 +91,8 @@ def rank_constant(dist: ScaleMixture, k: int) -> float:
 
     Examples
     --------
-    >>> round(rank_constant(Normal(), 2), 4)
+    >>> import multindep_nb as mi
+    >>> round(mi.rank_constant(mi.Normal(), 2), 4)
     0.4063
     """
     dist, k = check_distribution(dist), check_dimension("k", k)

@@ -164,7 +164,8 @@ def noncentrality(
 
     Examples
     --------
-    >>> round(noncentrality("spearman", Normal(), 2, 2, delta=1.0), 3)
+    >>> import multindep_nb as mi
+    >>> round(mi.noncentrality("spearman", mi.Normal(), 2, 2, delta=1.0), 3)
     7.473
     """
     delta = check_number("delta", delta, -1e30, 1e30)

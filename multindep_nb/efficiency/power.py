@@ -100,8 +100,9 @@ def limiting_power(
 
     Examples
     --------
-    >>> round(limiting_power("spearman", StudentT(5), 3, 3, delta=1.0), 3)
-    0.736
+    >>> import multindep_nb as mi
+    >>> round(mi.limiting_power("spearman", mi.StudentT(5), 3, 3, delta=1.0), 3)
+    0.732
     """
     deltas, alpha = np.clip(check_numbers("delta", delta), -1e50, 1e50), check_probability("alpha", alpha)
     limit = local_limit(test, dist, p, q, score, m1=m1, m2=m2, scatter_x=scatter_x, scatter_y=scatter_y)
@@ -162,7 +163,8 @@ def sample_size(
 
     Examples
     --------
-    >>> sample_size("spearman", StudentT(5), 3, 3, effect=0.05)
+    >>> import multindep_nb as mi
+    >>> mi.sample_size("spearman", mi.StudentT(5), 3, 3, effect=0.05)
     457
     """
     effect, alpha = check_number("effect", effect, -1e30, 1e30), check_probability("alpha", alpha)

@@ -73,5 +73,11 @@ def spatial_median(x: ArrayLike) -> Floats:
     Returns
     -------
     ndarray of length k
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.spatial_median([[0, 0], [2, 0], [0, 2], [2, 2], [1, 1], [1000, 1000]]).round(2)
+    array([1., 1.])
     """
     return median_point(one_block(x).columns)
