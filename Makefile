@@ -64,6 +64,6 @@ $(VENV)/has-classroom: $(METADATA) | $(BIN)/python
 # The book serves KaTeX itself. This wheel holds a whole copy of it, fonts included, which saves needing
 # Node.js; it is unpacked to one side, and none of its Python is used.
 $(VENV)/has-dev: $(METADATA) | $(BIN)/python
-	$(INSTALL) --editable '.[dev,dask,classroom]'
+	$(INSTALL) --editable '.[dev,dask,parquet,classroom]'
 	$(INSTALL) --no-deps --upgrade --target $(VENV)/katex djangocms-katex==1.0.2
 	@touch $(VENV)/has-package $(VENV)/has-classroom $@

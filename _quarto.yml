@@ -154,6 +154,7 @@ website:
               - files/sources.ipynb
               - files/delimited.ipynb
               - files/workbooks.ipynb
+              - files/typed.ipynb
               - files/cells.ipynb
               - files/layout.ipynb
               - files/summaries.ipynb
@@ -163,6 +164,7 @@ website:
             contents:
               - cli/arguments.ipynb
               - cli/command.ipynb
+              - cli/matching.ipynb
               - cli/output.ipynb
               - cli/main.ipynb
           - section: Figures and the book
@@ -172,6 +174,7 @@ website:
               - viz/controls.ipynb
               - viz/explorer.ipynb
               - viz/report.ipynb
+              - viz/chooser.ipynb
               - labs/checks.ipynb
               - labs/keys.ipynb
               - book/effort.ipynb

@@ -15,7 +15,7 @@ setup(
     keywords=settings["keywords"].split(),
     install_requires=settings["requirements"].split(),
     extras_require={
-        extra: settings[f"{extra}_requirements"].split() for extra in ("dask", "classroom", "dev")
+        extra: settings[f"{extra}_requirements"].split() for extra in ("dask", "parquet", "classroom", "dev")
     },
     entry_points={"console_scripts": settings["console_scripts"].split()},
 )

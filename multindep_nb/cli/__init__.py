@@ -12,17 +12,61 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from .matching import match_rows
+from pandas import DataFrame
 
 from .arguments import UsageError, flag, parse_arguments, with_flags
 from .output import FORMATS
 from ..core.display import printable
-from ..core.errors import InputError, check_count
+from ..core.errors import InputError, Message, Option, check_count, message_of
 from ..core.report import Report, make_report
 from ..files.columns import select_blocks
 from ..files.options import READING, read_as_typed
 from ..independence.compare import compare_independence
 from ..location.compare import compare_location
+
+# %% ../../nbs/cli/command.ipynb #8d85566a
+def _reading(args: argparse.Namespace, prefix: str = "") -> dict[str, list[str]]:
+    shared = {"missing": args.missing} if "missing" in args else {}
+    return shared | {name: getattr(args, prefix + name) for name in READING if prefix + name in args}
+
+
+def _about(title: str, prefix: str, source: str | Exception) -> Message:
+    parts = [
+        Option(prefix + part.name, part.value) if isinstance(part, Option) and part.name in READING else part
+        for part in message_of(source).parts
+    ]
+    return Message.of(f"{title}: ", *parts)
+
+
+@contextmanager
+def _blaming(title: str, prefix: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(_about(title, prefix, error)) from None
+
+
+def _from_two_files(
+    args: argparse.Namespace, choices: dict[str, str | Sequence[str]], notes: list[str]
+) -> list[DataFrame]:
+    if args.file == args.y_file == "-":
+        raise UsageError("only one of the two files can be standard input")
+    second = args.y_file + " (--y-file)" * (args.y_file == args.file)  # it may be another sheet
+    files, tables, blocks = [(args.file, "", args.file), (second, "y_", args.y_file)], {}, []
+    for title, prefix, path in files:
+        with _blaming(title, prefix):
+            tables[title] = read_as_typed(path, _reading(args, prefix))
+        notes += [_about(title, prefix, note) for note in tables[title].attrs["notes"]]
+    for (title, prefix, _), table, name in zip(
+        files, match_rows(tables, args.on, notes), choices, strict=True
+    ):
+        with _blaming(title, prefix):
+            blocks += select_blocks(table, {name: choices[name]}, nan_policy=args.nan_policy, notes=notes)[0]
+    return blocks
 
 # %% ../../nbs/cli/command.ipynb #69326966
 def _similar_labels(labels: list[str]) -> list[str]:
@@ -46,15 +90,19 @@ def _run(args: argparse.Namespace) -> Report:
     label, *others = getattr(args, "groups", None) or [None]
     if others:
         raise UsageError("--groups takes one column; to cross two, make a column that joins their labels")
-    table = read_as_typed(args.file, {key: texts for key, texts in vars(args).items() if key in READING})
-    notes = list(table.attrs["notes"])
+    notes: list[str] = []
     wanted = {name: ",".join(getattr(args, name)) for name in ("x", "y", "columns") if name in args}
-    blocks, groups = select_blocks(
-        table,
-        {flag(name): columns for name, columns in wanted.items()},
-        groups=label,
-        nan_policy=args.nan_policy,
-    )
+    choices: dict[str, str | Sequence[str]] = {flag(name): columns for name, columns in wanted.items()}
+    if getattr(args, "y_file", None) is not None:
+        blocks, groups = _from_two_files(args, choices, notes), None
+    elif stray := [
+        name for name, value in vars(args).items() if value and (name == "on" or name[:2] == "y_")
+    ]:
+        raise UsageError(f"{flag(stray[0])} needs --y-file")
+    else:
+        table = read_as_typed(args.file, _reading(args))
+        notes += table.attrs["notes"]
+        blocks, groups = select_blocks(table, choices, groups=label, nan_policy=args.nan_policy, notes=notes)
     settings: Report = {"command": args.command} | {
         name: list(block) for name, block in zip(wanted, blocks, strict=True)
     }
@@ -65,7 +113,7 @@ def _run(args: argparse.Namespace) -> Report:
         comparison = compare_location(blocks[0], mu=settings["mu"], **options)
     else:
         comparison = compare_location(blocks[0], groups, **options)
-        sizes = groups[blocks[0].notna().all(axis=1)].value_counts(sort=False)
+        sizes = groups[blocks[0].notna().all(axis=1)].astype(object).value_counts(sort=False)
         settings |= {"groups": groups.name, "group_sizes": {str(label): int(n) for label, n in sizes.items()}}
         notes += _similar_labels(list(settings["group_sizes"]))
     report = make_report(comparison, settings | {"n_resamples": args.n_resamples, "seed": seed}, notes)

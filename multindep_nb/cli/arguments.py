@@ -48,7 +48,9 @@ def flag(keyword: str) -> str:
 
 def _add_shared_options(command: argparse.ArgumentParser, example: str) -> None:
     command.add_argument(
-        "file", metavar="FILE", help="a CSV, TSV, text or xlsx file, or - for standard input"
+        "file",
+        metavar="FILE",
+        help="a text, xlsx, xls, ods, SPSS, Stata, SAS or Parquet file; - is standard input",
     )
     add = command.add_argument_group("tests and output").add_argument
     add("--tests", type=_keys, action="extend", metavar="KEYS", help=f"run only these, such as {example}")
@@ -65,6 +67,15 @@ def _add_shared_options(command: argparse.ArgumentParser, example: str) -> None:
     for keyword, (metavar, text) in READING.items():
         add(flag(keyword), action="append", metavar=metavar, default=argparse.SUPPRESS, help=text)
 
+
+def _add_second_file(command: argparse.ArgumentParser) -> None:
+    reading = "--y-sheet, --y-skip-rows and so on say how to read it; it shares only --missing with FILE."
+    add = command.add_argument_group("a second file", reading).add_argument
+    add("--y-file", metavar="FILE", help="take the columns of --y from this file")
+    add("--on", metavar="COLUMN", help="the column that identifies the subjects (default the row names)")
+    for keyword in READING:
+        add(flag(f"y_{keyword}"), action="append", default=argparse.SUPPRESS, help=argparse.SUPPRESS)
+
 # %% ../../nbs/cli/arguments.ipynb #0b68d71d
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="multindep", description="Multivariate nonparametric tests on a table of data.")
@@ -80,6 +91,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--x", action="append", required=True, metavar="COLUMNS", help="the first set, such as a,b,c or a:c")
     add("--y", action="append", required=True, metavar="COLUMNS", help="the second set")
     _add_shared_options(command, "spearman,wilks")
+    _add_second_file(command)
 
     question = "Are the columns centred on a given point, or on the same point in every group?"
     command = add_command("location", "--columns COLUMNS [--groups COLUMN | --mu NUMBERS]", question)
@@ -95,7 +107,7 @@ def _parser() -> argparse.ArgumentParser:
 def _attach_values(argv: Sequence[str]) -> list[str]:
     words: list[str] = []
     for word in argv:
-        if words and words[-1] in ("--mu", "--missing") and not word.startswith("--"):
+        if words and words[-1] in ("--mu", "--missing", "--y-missing") and not word.startswith("--"):
             words[-1] += "=" + word
         else:
             words.append(word)
@@ -107,7 +119,16 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     return _parser().parse_args(_attach_values(argv))
 
 
-_FLAGS = {*READING, "nan_policy", "n_resamples", "tests", "seed", "groups"}
+_FLAGS = {
+    *READING,
+    "nan_policy",
+    "n_resamples",
+    "tests",
+    "seed",
+    "groups",
+    "on",
+    *(f"y_{name}" for name in READING),
+}
 
 
 def _as_flag(advice: Option) -> str:

@@ -29,7 +29,11 @@ def _join(value: str | list[Any]) -> str:
 def spreadsheet_safe(text: str) -> str:
     """`text` in a form that a spreadsheet will not take for a formula."""
     text = printable(text)
-    return "'" + text if unicodedata.normalize("NFKC", text).lstrip().startswith(tuple("=+-@")) else text
+    # Where the semicolon separates cells, each one in a name starts a cell, whatever the quotes.
+    return ";".join(
+        "'" * unicodedata.normalize("NFKC", part).replace('"', "").lstrip().startswith(tuple("=+-@")) + part
+        for part in text.split(";")
+    )
 
 # %% ../../nbs/cli/output.ipynb #99c39900
 def as_json(report: Report) -> str:
@@ -42,8 +46,14 @@ def as_csv(report: Report) -> str:
     shared = {"n": report["n"], "n_dropped": report["n_dropped"]}
     shared |= {name: spreadsheet_safe(_join(report[name])) for name in _SUBJECTS if name in report}
     file = io.StringIO()
-    writer = csv.DictWriter(file, ["test", *FIELDS, *shared], lineterminator="\n")
-    writer.writeheader()
+    fields, has_semicolon = ["test", *FIELDS, *shared], ";" in str(shared)
+    print(*fields, sep=",", file=file)
+    writer = csv.DictWriter(
+        file,
+        fields,
+        lineterminator="\n",
+        quoting=csv.QUOTE_NONNUMERIC if has_semicolon else csv.QUOTE_MINIMAL,
+    )
     writer.writerows(test | shared for test in report["tests"])
     return file.getvalue()
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..core.errors import InputError, option
 from ..core.names import Floats
+from .layout import Layout
 
 # %% ../../nbs/files/summaries.ipynb #ad2c7d52
 def _summarizes(values: Floats, position: int) -> bool:
@@ -57,9 +58,12 @@ def _closing_block(labels: Sequence[Sequence[str]], n: int, suspects: set[int]) 
     return range(start, n) if found else range(0)
 
 # %% ../../nbs/files/summaries.ipynb #f7842464
-def refuse_summaries(values: Floats, labels: Sequence[Sequence[str]], rows: list[int]) -> None:
-    """Refuse a table with a row of totals or averages, given its numbers and its columns of text."""
-    n = len(rows)
+def refuse_summaries(layout: Layout, numeric: dict[str, Floats]) -> None:
+    """Refuse a table with a row of totals or averages, given its columns of numbers."""
+    rows, n = layout.rows, len(layout.rows)
+    values = np.array([*numeric.values()]).reshape(-1, n).T
+    labels = [cells for name, cells in layout.columns.items() if name not in numeric]
+    labels += [layout.row_names or (), next(iter(layout.columns.values()))]  # "Total" may end a column of ids
     suspects = {position for position in range(max(n - 3, 0), n) if _summarizes(values, position)}
     for column in labels:
         for label, count in Counter(column).items():
@@ -73,10 +77,5 @@ def refuse_summaries(values: Floats, labels: Sequence[Sequence[str]], rows: list
             cure = option("last_row", rows[first - 1]) + " to end the data before it"
         else:
             cure = option("skip_rows", numbers) + " to leave out every such row"
-        raise InputError(
-            f"row {rows[first]} looks like a total or an average, not a subject; give "
-            + cure
-            + ", or "
-            + option("last_row", rows[-1])
-            + " if every row is data"
-        )
+        message = f"row {rows[first]} looks like a total or an average, not a subject; give " + cure
+        raise InputError(message + ", or " + option("last_row", rows[-1]) + " if every row is data")

@@ -13,15 +13,16 @@ import ipywidgets as widgets
 from matplotlib.figure import Figure
 
 from ..core.display import printable
-from ..core.errors import InputError, Option, message_of
+from ..core.errors import InputError, Option, message_of, worded
 from ..core.names import TITLES
 from ..core.report import make_report
 from ..core.work import work_limit
 from ..files.columns import select_blocks
 from ..files.options import READING, read_as_typed
-from ..files.sources import Source, read_bytes
+from ..files.sources import Source, check_size, read_bytes
 from ..independence.compare import INDEPENDENCE_TESTS, compare_independence
 from .canvas import MAIN_TESTS, as_html
+from .chooser import FileChooser
 from .controls import Group, look, menu, slider, wrapped
 from .explorer import PATIENCE, Explorer, text_box
 from .report import plot_comparison, preview_html, report_html
@@ -40,6 +41,20 @@ def _reading_control() -> Group:
     }
     return Group(boxes, lambda **typed: {name: [text] for name, text in typed.items() if text.strip()})
 
+
+def _as_control(advice: Option) -> str:
+    """Advice in terms of the boxes and the menus."""
+    values = advice.value if isinstance(advice.value, list) else [advice.value]
+    words = [str(value) for value in values if value is not None]
+    text = ",".join(TITLES[word] if advice.name == "tests" else word for word in words)
+    if advice.name == "groups":
+        return f"the command multindep location --groups {text!r}"
+    menus = {"tests": "the menu Tests", "nan_policy": "the menu Missing values"}
+    place = f"the box {advice.name}" if advice.name in READING else menus.get(advice.name)
+    if place is None:
+        return f"{advice} in Python"
+    return f'"{text}" in {place}' if text else place
+
 # %% ../../nbs/viz/upload.ipynb #ea3ea839
 def _compare(x: DataFrame, y: DataFrame, tests: str, **options: Any) -> DataFrame:
     if tests == "main":
@@ -51,9 +66,7 @@ def _compare(x: DataFrame, y: DataFrame, tests: str, **options: Any) -> DataFram
 def _controls() -> dict[str, Any]:
     sets = {"The main four": "main", "All that suit the data": "all"}
     return {
-        "file": widgets.FileUpload(
-            description="Choose a file", button_style="primary", layout={"width": "170px"}
-        ),
+        "file": FileChooser(),
         "reading": _reading_control(),
         **{name: widgets.SelectMultiple(description=f"Columns of {name}", rows=7, **look()) for name in "xy"},
         "tests": menu("Tests", sets | {TITLES[key]: key for key in INDEPENDENCE_TESTS}),
@@ -68,7 +81,7 @@ class _Form:
     """The controls, and the table that was read from the present file."""
 
     def __init__(self, content: bytes, title: str) -> None:
-        self.content, self.title, self.controls = content, title, _controls()
+        self.content, self.title, self.size, self.controls = content, title, len(content), _controls()
         self.table: DataFrame | InputError = InputError("no file has been read")
         file, reading, *rest = self.controls.values()
         self.heading, self.preview = widgets.HTML(), widgets.HTML()
@@ -81,6 +94,7 @@ class _Form:
         if changed == "file" and self.controls["file"].value:
             upload = self.controls["file"].value[0]
             self.content, self.title = bytes(upload["content"]), upload["name"]
+            self.size = upload.get("size", len(self.content))
             for box in self.controls["reading"].parts.values():
                 box.value = ""
             self.controls["x"].value = self.controls["y"].value = ()
@@ -91,6 +105,7 @@ class _Form:
         hint = "Hold Ctrl, Cmd or Shift to pick several columns."
         self.heading.value = text_box(f'<p style="margin: 0.4em">{as_html(self.title)}. {hint}</p>')
         try:
+            check_size("the file", self.size)
             self.table = read_as_typed(self.content, self.controls["reading"].value)
             names, self.preview.value = list(self.table.columns), text_box(preview_html(self.table))
         except InputError as error:
@@ -103,16 +118,24 @@ class _Form:
             columns.options = [(printable(name), name) for name in names]
             columns.value = kept
 
-    def draw(
+    def draw(self, fig: Figure, **values: Any) -> str:
+        try:
+            return self._report(fig, **values)
+        except InputError as error:
+            raise InputError(worded(error, _as_control)) from None
+
+    def _report(
         self, fig: Figure, x: list[str], y: list[str], tests: str, n_resamples: int, nan_policy: str, **_: Any
     ) -> str:
         if isinstance(self.table, InputError):
             raise self.table
-        (first, second), _groups = select_blocks(self.table, {"x": x, "y": y}, nan_policy=nan_policy)
+        notes = list(self.table.attrs["notes"])
+        first, second = select_blocks(self.table, {"x": x, "y": y}, nan_policy=nan_policy, notes=notes)[0]
         comparison = _compare(first, second, tests, n_resamples=n_resamples, rng=0, nan_policy=nan_policy)
         plot_comparison(comparison, first, second, fig=fig)
         settings = {"x": list(first), "y": list(second), "n_resamples": n_resamples, "seed": 0}
-        return report_html(make_report(comparison, settings, self.table.attrs["notes"]))
+        report = make_report(comparison, settings, notes)
+        return report_html(report | {"notes": [worded(note, _as_control) for note in report["notes"]]})
 
 # %% ../../nbs/viz/upload.ipynb #32be18ef
 def explore_upload(path: Source | None = None) -> Explorer:
@@ -123,8 +146,7 @@ def explore_upload(path: Source | None = None) -> Explorer:
     Parameters
     ----------
     path : a path, an open file or bytes, optional
-        The file to start with; by default the aerobic data. Jupyter does not carry a file of more than
-        10 MB from the browser, so give a larger one here.
+        The file to start with; by default the aerobic data. It may be of any kind that `read_table` takes.
 
     Returns
     -------

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import termios
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -118,15 +119,20 @@ def test_a_long_run_shows_progress_and_stops_on_ctrl_c():
     restore = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"  # a shell may ignore it
     )
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    code = f"{restore}try: exec({code!r})\nexcept KeyboardInterrupt: print('stopped')"
     with subprocess.Popen(
-        [sys.executable, "-c", restore + code], stderr=subprocess.PIPE, env=variables
+        [sys.executable, "-c", code], stdout=subprocess.PIPE, stderr=terminal, env=variables
     ) as process:
+        os.close(terminal)
         try:
-            assert b"pairs" in process.stderr.read(20)
+            assert b"pairs" in os.read(screen, 200)
             process.send_signal(signal.SIGINT)
-            assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
+            assert process.communicate(timeout=60)[0] == b"stopped\n"
         finally:
             process.kill()
+            os.close(screen)
 
 
 def test_a_thread_may_outlive_the_main_one():

@@ -4,6 +4,7 @@ import zipfile
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from multindep_nb.core.errors import InputError, LimitError
 from multindep_nb.files.columns import select_blocks
@@ -78,3 +79,85 @@ def test_the_limit_applies_to_the_unpacked_size():
         archive.writestr("xl/worksheets/sheet1.xml", bytes(MAX_BYTES + 1))
     with pytest.raises(LimitError, match="unpacked"):
         read_table(file.getvalue())
+
+
+def with_formulas(*formulas):
+    """Column b holds these (formula, stored value) pairs, as XlsxWriter saves them."""
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["a", "b"])
+        for row, (formula, value) in enumerate(formulas, 1):
+            sheet.write(row, 0, row)
+            sheet.write_formula(row, 1, formula, None, value)
+    return file.getvalue()
+
+
+def edited(content, old, new):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(file, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(old, new))
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("formula", ["=A3*2", "{=SUM(A2:A3*2)}"])
+def test_a_zero_that_stands_in_for_a_formula_is_no_number(formula):
+    table = read_table(with_formulas(("=A2*2", 2), (formula, 0), ("=A4*2", 6)))
+    assert "formulas in B3 have no calculated value" in table.attrs["notes"][0]
+    with pytest.raises(InputError, match="row 3, column 'b': '=.*formulas are calculated"):
+        select_blocks(table, {"x": "a,b"}, nan_policy="omit")
+    assert select_blocks(table, {"x": "a"})[0][0]["a"].tolist() == [1, 2, 3]
+
+
+def test_a_calculated_zero_and_a_calculated_blank_are_believed():
+    content = with_formulas(("=A2-1", 0), ("=A3-1", 1), ('=""', "blank"))
+    table = read_table(edited(edited(content, b' fullCalcOnLoad="1"', b""), b"blank", b""))
+    assert table["b"].fillna(-1).tolist() == [0, 1, -1] and not table.attrs["notes"]
+
+
+@pytest.mark.parametrize("place", [1, 2, 4])
+def test_a_whole_row_of_formulas_does_not_vanish(place):
+    rows = [["a", "b"], [1, 2], [3, 7], [4, 1]]
+    rows.insert(place, ["=1+1", "=2+2"])
+    table = read_table(workbook(data=rows))
+    assert len(table) == 4 and f"A{place + 1}, B{place + 1} have no" in table.attrs["notes"][-1]
+    with pytest.raises(InputError, match=f"row {place + 1}, column 'a'.*formulas are calculated"):
+        select_blocks(table, {"x": "a,b"}, nan_policy="omit")
+
+
+def test_empty_formatted_cells_do_not_count_towards_the_size():
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
+        for row in range(700):
+            sheet.write_row(row, 0, [row, row % 7] if row else ["a", "b"])
+            sheet.write_blank(row, 16383, None, bold)
+    assert read_table(file.getvalue()).shape == (699, 2)
+
+
+DATA = [["id", "a", "b"], ["s1", 1, 2], ["s2", 3, 7], ["s3", 4, 1], ["s4", 9, 5], ["s5", 2, 8]]
+
+
+@pytest.mark.parametrize(
+    "remarks",
+    [
+        [["Source: our survey"]],
+        [["Source:", "our survey of 2024"]],
+        [[None, "in cm", "in kg"]],
+        [[], ["Note:", "measured twice", "by one nurse"], ["Do not share"]],
+    ],
+)
+def test_remarks_under_a_sheet_are_left_out(remarks):
+    table = read_table(workbook(data=DATA + remarks))
+    assert table["a"].tolist() == [1, 3, 4, 9, 2] and "below the data" in table.attrs["notes"][-1]
+
+
+def test_a_remark_with_a_number_is_put_to_the_user():
+    with pytest.raises(InputError, match="row 8 stands apart.*last_row=6.*last_row=8"):
+        read_table(workbook(data=[*DATA, [], ["Updated", 2024]]))
+
+
+@pytest.mark.parametrize("last", [["s6", "<0.1"], ["s6", "lost", "lost"], ["s6", 5]])
+def test_a_last_subject_with_odd_values_is_no_remark(last):
+    assert len(read_table(workbook(data=[*DATA, last]))) == 6

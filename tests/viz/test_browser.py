@@ -4,6 +4,7 @@ One test visits all six explorers, as subtests, so that one server is started ho
 the tests out. Set SCREENSHOTS to a folder to keep a picture of each step.
 """
 
+import io
 import os
 import re
 import socket
@@ -12,9 +13,11 @@ import sys
 import time
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from multindep_nb.files.sources import MAX_BYTES
 from tools.check_site import chromium
 
 pytestmark = pytest.mark.skipif(not chromium(), reason="Chromium is not on the PATH, nor named by CHROMIUM")
@@ -91,6 +94,11 @@ class Driver:
         labels = [option.replace(" ", "\xa0") for option in options]
         self.control(label).locator("select").select_option(label=labels)
 
+    def upload(self, name, content):
+        with self.box.page.expect_file_chooser() as chooser:
+            self.box.get_by_role("button", name="Choose a file").click()
+        chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
+
     def redraws(self, action, *arguments):
         before = self.picture.get_attribute("src")
         action(*arguments)
@@ -147,11 +155,8 @@ def power(explorer):
 def upload(explorer):
     explorer.shows("0.044")  # Spearman's asymptotic p-value on the aerobic data
     rows = ["<b>;$x_$;=1+1", "cm;kg;s", *(f"{i},5;{i * i % 11};{i * 5 % 7}" for i in range(20))]
-    file = {"name": "<i>$y_$.csv", "mimeType": "text/csv", "buffer": "\n".join(rows).encode()}
-    with explorer.box.page.expect_file_chooser() as chooser:
-        explorer.box.get_by_role("button", name="Choose a file").click()
-    chooser.value.set_files(file)
-    explorer.refuses("skip_rows=2")
+    explorer.upload("<i>$y_$.csv", "\n".join(rows).encode())
+    explorer.refuses('"2" in the box skip_rows')
     explorer.box.get_by_label("skip_rows").fill("2")  # the message has opened the reading options
     explorer.box.get_by_label("skip_rows").press("Enter")
     explorer.refuses("choose at least one column for x")
@@ -165,6 +170,19 @@ def upload(explorer):
     expect(
         explorer.box.locator(".widget-html-content").locator("b, i, mjx-container, .MathJax")
     ).to_have_count(0)
+    explorer.upload("huge.csv", bytes(MAX_BYTES + 1))
+    explorer.refuses("past the limit of 50,000,000 bytes")
+    explorer.upload(
+        "large.csv", b"a,b\n" + (b"1," + b"x" * 60_000 + b"\n") * 200
+    )  # more than one message holds
+    explorer.shows("read as 200 rows and 2 columns")
+    file = io.BytesIO()
+    pd.DataFrame({"p": [1, 2, 2]}).to_stata(
+        file, write_index=False, value_labels={"p": {1: "low", 2: "high"}}
+    )
+    explorer.upload("survey.dta", file.getvalue())
+    explorer.shows("read as 3 rows")
+    expect(explorer.box).to_contain_text("high")
 
 
 def test_each_explorer_follows_its_controls(page, subtests):
