@@ -12,13 +12,14 @@ import os
 import re
 import sys
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from .matching import match_rows
 from pandas import DataFrame
 
 from .arguments import UsageError, flag, parse_arguments, with_flags
+from .matching import match_rows
 from .output import FORMATS
 from ..core.display import printable
 from ..core.errors import InputError, Message, Option, check_count, message_of
@@ -113,8 +114,8 @@ def _run(args: argparse.Namespace) -> Report:
         comparison = compare_location(blocks[0], mu=settings["mu"], **options)
     else:
         comparison = compare_location(blocks[0], groups, **options)
-        sizes = groups[blocks[0].notna().all(axis=1)].astype(object).value_counts(sort=False)
-        settings |= {"groups": groups.name, "group_sizes": {str(label): int(n) for label, n in sizes.items()}}
+        sizes = Counter(groups[blocks[0].notna().all(axis=1)].dropna())  # in order of appearance
+        settings |= {"groups": groups.name, "group_sizes": {str(label): n for label, n in sizes.items()}}
         notes += _similar_labels(list(settings["group_sizes"]))
     report = make_report(comparison, settings | {"n_resamples": args.n_resamples, "seed": seed}, notes)
     return report | {"notes": [with_flags(note) for note in report["notes"]]}
