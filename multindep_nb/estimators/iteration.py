@@ -6,8 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +15,11 @@ from ..core.names import Floats
 from ..core.work import progress
 from .signs_ranks import apply_matrix
 from .standardize import Standardized
-from ..kernels.linear import advance, record
+from ..kernels.linear import PLAIN, advance, record_residual
 
 # %% auto #0
-__all__ = ['TOLERANCE', 'MAX_PASSES', 'MEMORY', 'Equations', 'solve']
+__all__ = ['TOLERANCE', 'NOISE_FLOOR', 'STALLED_PASSES', 'PROGRESS', 'MAX_PASSES', 'MAX_STRETCH', 'MAX_DEPTH', 'FAR', 'TURN',
+           'SUSPECT_STRETCH', 'CAME_BACK', 'Equations', 'Solution', 'fixed_point', 'safe_depth', 'is_unique', 'solve']
 
 # %% ../../nbs/estimators/iteration.ipynb #22e009a9
 class Equations(NamedTuple):
@@ -31,50 +31,86 @@ class Equations(NamedTuple):
     reach: float = 0.0  # how far the centre should move for a unit of `mean`
 
 # %% ../../nbs/estimators/iteration.ipynb #87972594
-TOLERANCE, MAX_PASSES, MEMORY = 1e-9, 1000, 5
+TOLERANCE = 1e-9
+NOISE_FLOOR, STALLED_PASSES = (
+    1e-6,
+    20,
+)  # a residual below the first is accepted after so long without progress
+PROGRESS = 0.9  # to make progress, a residual must be below this share of the last one that did
+MAX_PASSES, MAX_STRETCH = 1000, 1e7  # past this stretch, the thin direction has lost half its digits
+MAX_DEPTH = 5  # how many steps are remembered; older ones were taken too far away to be a guide
 
 
-def _iterate(
-    fit: Standardized, equations: Callable[[Floats], Equations], estimate: str
-) -> tuple[Equations, float]:
-    """The last evaluation of the equations, and the stretch that it took to make them hold."""
-    k = fit.block.k
-    history, zero = np.zeros((2, MEMORY + 1, k * k + k)), np.zeros(k)
-    previous, best, best_pass, depth, stretch = np.inf, np.inf, 0, -1, 1.0
-    for count in progress(range(MAX_PASSES), estimate, open_ended=True):
-        state = equations(fit.z)
-        residual = record(state.scatter, zero if state.mean is None else state.mean, history)
-        if residual < TOLERANCE or (residual < 1e-6 and count > best_pass + 20):
-            return state, stretch
-        if residual < 0.9 * best:
-            best, best_pass = residual, count
-        if residual > 0.7 or count % 80 >= 40:
-            depth = -1
-        else:
-            depth = min(depth + 1, MEMORY) if residual < previous else 0 if depth > 0 else -1
-        previous, stretch = residual, advance(fit.z, fit.transform, history, depth, state.reach)
-        if not stretch < 1e7:
+class Solution(NamedTuple):
+    """Rows that satisfy the equations, the transform that led there, its stretch, and the last evaluation."""
+
+    z: Floats
+    transform: Floats
+    stretch: float
+    state: Equations
+
+
+def fixed_point(
+    z: Floats, transform: Floats, equations: Callable[[Floats], Equations],
+    choose_depth: Callable[[int, int, float, float], int], label: str,
+) -> Solution | None:  # fmt: skip
+    """Move the rows `z` until the equations hold; None if they never do."""
+    k, z, transform = len(z), z.copy(), transform.copy()
+    residuals, steps = np.empty((MAX_DEPTH + 1, k * k + k)), np.empty((MAX_DEPTH + 1, k * k + k))
+    no_mean, depth, stretch, previous, best, best_pass = np.zeros(k), PLAIN, 1.0, np.inf, np.inf, 0
+    for count in progress(range(MAX_PASSES), label, open_ended=True):
+        state = equations(z)
+        size = record_residual(state.scatter, no_mean if state.mean is None else state.mean, residuals, count)
+        if size < TOLERANCE or (size < NOISE_FLOOR and count > best_pass + STALLED_PASSES):
+            return Solution(z, transform, stretch, state)
+        if size < PROGRESS * best:
+            best, best_pass = size, count
+        depth, previous = choose_depth(depth, count, size, previous), size
+        stretch = advance(z, transform, residuals, steps, count, depth, state.reach)
+        if not stretch < MAX_STRETCH:
             break
-    _no_solution(fit, estimate)
+    return None
+
+# %% ../../nbs/estimators/iteration.ipynb #04c79629
+FAR = 0.7  # past this size of residual, the scatter is too far from round for a linear guess
+TURN = 40  # passes; a sample that acceleration suits needs far fewer
+
+
+def safe_depth(depth: int, count: int, size: float, previous: float) -> int:
+    """The depth for pass `count`, from the last depth and the sizes of the last two residuals."""
+    is_plain_turn = (count // TURN) % 2 == 1
+    if size > FAR or is_plain_turn:
+        return PLAIN
+    if size < previous:
+        return 0 if depth == PLAIN else min(depth + 1, MAX_DEPTH)
+    return 0 if depth > 0 else PLAIN
 
 # %% ../../nbs/estimators/iteration.ipynb #eb672e68
+SUSPECT_STRETCH = 30  # the data start roughly round, and a false solution is stretched by thousands
+CAME_BACK = (
+    1.01  # the condition number of the whole round trip, which is 1 for a true solution and else near 2
+)
+
+
+def is_unique(solution: Solution, equations: Callable[[Floats], Equations], label: str) -> bool:
+    """Whether the iteration returns to `solution` from twice its stretch."""
+    k = len(solution.z)
+    axes, stretches, _ = np.linalg.svd(solution.transform[:, :-1])
+    widest = axes[:, : 1 + np.argmax(stretches[:-1] / stretches[1:])]
+    doubling = np.eye(k) + widest @ widest.T
+    start = apply_matrix(doubling, solution.z), np.pad(doubling, [(0, 0), (0, 1)])
+    again = fixed_point(*start, equations, safe_depth, label)
+    return again is not None and bool(np.linalg.cond(again.transform[:, :-1]) <= CAME_BACK)
+
+
 def solve(fit: Standardized, equations: Callable[[Floats], Equations], estimate: str) -> Equations:
-    """Move `fit` in place until the equations hold, and return their last evaluation."""
-    state, stretch = _iterate(fit, equations, estimate)
-    if stretch > 30:
-        axes, stretches, _ = np.linalg.svd(fit.transform[:, :-1])
-        widest = axes[:, : 1 + np.argmax(stretches[:-1] / stretches[1:])]
-        doubling = np.eye(len(axes)) + widest @ widest.T
-        trial = replace(fit, z=apply_matrix(doubling, fit.z), transform=np.pad(doubling, [(0, 0), (0, 1)]))
-        _iterate(trial, equations, estimate)
-        if np.linalg.cond(trial.transform[:, :-1]) > 1.01:
-            _no_solution(fit, estimate)
-    return state
-
-
-def _no_solution(fit: Standardized, estimate: str) -> NoReturn:
-    raise ConvergenceError(
-        f"{estimate} of {fit.block.name} does not exist or did not converge: too many of its rows lie on, or "
-        "very near, one point, line or plane, as happens with coarse scales. These tests need no such shape: "
-        'association_test, or with method="permutation" pillai_test, hotelling_test and manova_test'
-    )
+    """Give `fit` the rows and the transform that satisfy the equations, and return their last evaluation."""
+    found = fixed_point(fit.z, fit.transform, equations, safe_depth, estimate)
+    if found is None or (found.stretch > SUSPECT_STRETCH and not is_unique(found, equations, estimate)):
+        raise ConvergenceError(
+            f"{estimate} of {fit.block.name} does not exist or did not converge: too many of its rows lie on, "
+            "or very near, one point, line or plane, as happens with coarse scales. These tests need no such "
+            'shape: association_test, or with method="permutation" pillai_test, hotelling_test and manova_test'
+        )
+    fit.z, fit.transform = found.z, found.transform
+    return found.state
