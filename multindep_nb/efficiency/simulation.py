@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 import itertools
-import os
 import warnings
 from collections.abc import Sequence
 from copy import deepcopy
@@ -18,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, LimitError, check_count, check_probability
 from ..core.names import Floats, Seed
+from ..core.work import has_audience
 from .alternatives import Distributions
 from .noncentrality import ScoreFunctions
 from .options import check_number
@@ -57,6 +57,8 @@ def _replicate(
             try:
                 data = sampler(n, effect, np.random.default_rng(for_data)) if data is None else data
                 pvalues[row, column] = _pvalue(test, data, for_tests)
+            except LimitError:
+                raise
             except Exception as error:
                 errors.setdefault(column, f"{type(error).__name__}: {error}")
     return pvalues, errors
@@ -79,14 +81,19 @@ def _run(
         )
     key, size = int(np.random.default_rng(check_seed(rng)).integers(2**63)), min(max(total // 100, 1), 50)
     batches = [range(count)[start : start + size] for start in range(0, count, size)]
-    tasks = list(itertools.product(range(len(cases)), batches))
+    # Every case starts early, so that one past a limit is refused before much time is spent.
+    tasks = [(case, batch) for batch in batches for case in range(len(cases))]
     pvalues = np.empty((len(trials), len(cases), count))
     errors: dict[int, str] = {}
-    hidden = not progress or bool(os.environ.get("TQDM_DISABLE"))  # tqdm's notebook bar ignores the variable
-    with tqdm(total=total, desc="replications", leave=False, disable=hidden) as bar:
+    try:
+        parallel = Parallel(n_jobs=n_jobs, return_as="generator")
+    except ValueError:  # the multiprocessing backend gives all its answers at the end
+        parallel = Parallel(n_jobs=n_jobs)
+    with tqdm(
+        total=total, desc="replications", leave=False, disable=not (progress and has_audience())
+    ) as bar:
         jobs = (delayed(_replicate)(trials, sampler, *cases[case], key, batch) for case, batch in tasks)
-        answers = Parallel(n_jobs=n_jobs, return_as="generator")(jobs)
-        for (case, batch), (values, messages) in zip(tasks, answers, strict=True):
+        for (case, batch), (values, messages) in zip(tasks, parallel(jobs), strict=True):
             pvalues[:, case, batch.start : batch.stop] = values.T
             errors = messages | errors
             bar.update(len(batch))
@@ -168,7 +175,7 @@ def simulate_power(
     rng : int, numpy.random.Generator or None
         The seed. The result does not depend on the workers.
     progress : bool
-        Whether to show a progress bar.
+        Whether to show a progress bar, in Jupyter or on a terminal.
 
     Returns
     -------

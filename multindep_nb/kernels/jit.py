@@ -7,12 +7,33 @@ __all__ = ['Array', 'kernel']
 
 # %% ../../nbs/kernels/jit.ipynb #dcbd79b5
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# %% ../../nbs/kernels/jit.ipynb #c0ab2049
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            self._forget()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception:
+            self._forget()
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            self.flush()
 
 # %% ../../nbs/kernels/jit.ipynb #38f231f3
 Array: TypeAlias = NDArray[Any]
@@ -20,8 +41,7 @@ Array: TypeAlias = NDArray[Any]
 
 def kernel(function: _Function) -> _Function:
     """Compile `function` with numba at its first call."""
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # numba found no folder to write to
-        return cast(_Function, numba.njit(**options)(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})(function)
+    with suppress(RuntimeError):  # numba found no folder to write to
+        compiled._cache = _ForgivingCache(function)  # where cache=True would put numba's own
+    return cast(_Function, compiled)

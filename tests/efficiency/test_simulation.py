@@ -172,6 +172,7 @@ def test_only_a_pvalue_is_taken_for_one(answer):
 
 def test_the_progress_bar(capsys, monkeypatch):
     monkeypatch.delenv("TQDM_DISABLE", raising=False)
+    monkeypatch.setattr(simulation, "has_audience", lambda: True)
     for progress in True, False:
         simulate(float, sampler=uniform, n=[1, 2], effect=0, n_replications=5, progress=progress)
         assert ("0/10" in capsys.readouterr().err) == progress
