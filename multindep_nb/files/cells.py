@@ -29,6 +29,8 @@ class StoredNumber(str):
 class Formula(str):
     """A formula that was never calculated. It stands where a number should, but has no value."""
 
+    span: str | None = None  # the range that an array formula fills
+
 
 def tidy(cell: str) -> str:
     """`cell` without its invisible parts."""

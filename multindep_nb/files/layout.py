@@ -36,6 +36,10 @@ def _filled(row: list[str]) -> int:
     return len(row) - row.count("")
 
 
+def _skipping(numbers: list[int]) -> str:
+    return option("skip_rows", numbers if len(numbers) > 1 else numbers[0])
+
+
 def _remarks(rows: Rows) -> set[int]:
     """The rows that lack the shape of the table."""
     typical = median_low(map(_filled, rows.values()))
@@ -64,16 +68,20 @@ def _is_wordy(row: list[str], numeric: list[bool]) -> bool:
 MAX_HEADER_ROWS = 10  # a longer run of words is data
 
 
+def _header_over_row_names(rows: Rows, first: int) -> int | None:
+    """A row just above `first` that fills the same cells, less the one at the left."""
+    pattern = list(map(bool, rows[first]))
+    pattern[pattern.index(True)] = False
+    above = takewhile(rows.__contains__, range(first - 1, 0, -1))
+    return next((number for number in above if list(map(bool, rows[number])) == pattern), None)
+
+
 def _find_header(rows: Rows, remarks: set[int]) -> int:
     first = min(rows.keys() - remarks or rows)
     below = list(islice((number for number in rows if number > first), 50))
-    numeric, row = _numeric(map(rows.__getitem__, below)), rows[first]
-    corner = next(j for j, cell in enumerate(row) if cell)
-    for number in (
-        takewhile(rows.__contains__, range(first - 1, 0, -1)) if not _is_wordy(row, numeric) else ()
-    ):
-        if list(map(bool, rows[number])) == [bool(cell) and j > corner for j, cell in enumerate(row)]:
-            return number
+    numeric, row = _numeric(rows[number] for number in below), rows[first]
+    if not _is_wordy(row, numeric) and (header := _header_over_row_names(rows, first)):
+        return header
     if any(map(is_number, row)):
         above = rows.get(first - 1, [""])
         if above[0] == "#" and len(above) == len(row) + 1 and not any(map(is_number, above)):
@@ -81,17 +89,13 @@ def _find_header(rows: Rows, remarks: set[int]) -> int:
         message = f"row {first} has numbers where the column names should be; give "
         if _filled(above) and len(above) in (len(row) - 1, len(row)):
             message += option("header_row", first - 1) + " if the row above has the names, "
-        message += (
-            option("header_row", first) + " if these are the names (or the number of the row that has them)"
-        )
+        message += option("header_row", first) + " if these are the names (or their row, if it is another)"
         raise InputError(message + ", or " + option("header_row", 0) + " if there are none")
     extra = list(takewhile(lambda number: _is_wordy(rows[number], numeric), below))
     if 0 < len(extra) < MAX_HEADER_ROWS:
         which = f"{first} and {extra[0]} both" if len(extra) == 1 else f"{first} to {extra[-1]} all"
         message = f"rows {which} look like column names, units or descriptions; give "
-        message += (
-            option("skip_rows", extra if extra[1:] else extra[0]) + f" to use the names in row {first}, or "
-        )
+        message += _skipping(extra) + f" to use the names in row {first}, or "
         raise InputError(message + option("header_row", extra[-1]) + f" to use those in row {extra[-1]}")
     return first
 
@@ -131,27 +135,20 @@ def _align(names: list[str], body: Rows, guessed: str | None) -> list[str]:
     lengths = Counter(map(len, body.values()))
     width = max(lengths, key=lambda length: (lengths[length] + (length == len(names)), length == len(names)))
     if ragged := [number for number, row in body.items() if len(row) != width]:
-        message = f"row {ragged[0]} has {len(body[ragged[0]])} cells where the table has {width}; look for a stray or missing separator"
-        advice = ", or leave out every such row with " + option(
-            "skip_rows", ragged if ragged[1:] else ragged[0]
-        )
-        raise InputError(message + (advice if len(ragged) <= 20 else f" in {len(ragged)} such rows"))
+        message = f"row {ragged[0]} has {len(body[ragged[0]])} cells where the table has {width}; "
+        advice = ", or leave out every such row with " + _skipping(ragged) if len(ragged) <= 20 else ""
+        raise InputError(message + "look for a stray or missing separator" + advice)
     if names[:1] == ["#"] and len(names) == width + 1:  # as NumPy's savetxt writes a header
         return names[1:]
-    used = max(
-        (j for row in body.values() for j, cell in enumerate(row[len(names) :], len(names) + 1) if cell),
-        default=0,
-    )
+    used = max((j for row in body.values() for j in range(len(names), width) if row[j]), default=-1) + 1
     if names and used:
         if used == len(names) + 1 and names[0] and _has_row_names(names[0], body, guessed):
             return ["", *names] + [""] * (width - used)
     elif not any(names[width:]):
         return (names + [""] * width)[:width]
-    message = (
-        f"the header has {len(names)} cells but row {min(body)} has {width}; look for a missing name or "
-    )
+    message = f"the header has {len(names)} cells but row {min(body)} has {width}; look for a missing name"
     raise InputError(
-        message + "an unquoted separator, or give " + option("sep") + " or " + option("header_row")
+        message + " or a stray separator, or give " + option("sep") + " or " + option("header_row")
     )
 
 # %% ../../nbs/files/layout.ipynb #2c8aa742
@@ -165,8 +162,10 @@ def _name_columns(names: dict[int, str], notes: list[str]) -> list[str]:
 # %% ../../nbs/files/layout.ipynb #f5eaef49
 def _closing_remarks(body: Rows, remarks: set[int], skipped: set[int]) -> list[int]:
     numeric, typical = _numeric(body.values()), median_low(map(_filled, body.values()))
-    width, starts = len(body[min(body)]), [b for a, b in pairwise(body) if set(range(a + 1, b)) - skipped]
-    starts = starts if 2 * len(starts) < len(body) and any(numeric) else []  # or every other row is empty
+    width = len(body[min(body)])
+    starts = [b for a, b in pairwise(body) if set(range(a + 1, b)) - skipped]  # the rows below an empty one
+    if 2 * len(starts) >= len(body) or not any(numeric):  # empty rows are the rule, or all rows are words
+        starts = []
     tail = list(takewhile(lambda number: not any(map(is_number, body[number])), reversed(body)))
     apart = min(set(tail) & set(starts), default=math.inf)
 
@@ -191,15 +190,13 @@ def find_table(
     rows: Rows, header_row: int | None, keep_end: bool, skipped: set[int], notes: list[str]
 ) -> tuple[list[str], Rows]:
     """The header and the rows of data. With `keep_end` the last row is data."""
-    if not (rows := {number: row for number, row in rows.items() if any(row)}):
+    if not rows:
         raise InputError("the file is empty")
     remarks = _remarks(rows)
     if header_row is None:
         header_row = _find_header(rows, remarks)
     elif header_row and header_row not in rows:
-        raise InputError(
-            option("header_row", header_row) + " names a row that is empty, skipped or past the end"
-        )
+        raise InputError(option("header_row", header_row) + " is a row that is empty, skipped or absent")
     above = [number for number in rows if number < header_row]
     body = {number: row for number, row in rows.items() if number > header_row}
     below = _closing_remarks(body, remarks, skipped) if body and not keep_end else []

@@ -12,27 +12,24 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .typed import labelled, split_typed
 
-from multindep_nb.core.errors import (
-    InputError,
-    Message,
-    Option,
-    check_choice,
-    check_count,
-    message_of,
-    option,
-)
+from ..core.errors import InputError, Option, check_choice, check_count, message_of, option
 from ..core.names import Floats
 from .cells import MISSING_LABELS, choose_decimal, is_missing, tidy, to_number
 from .delimited import split_text
 from .layout import Layout, find_table, mostly_numbers, to_layout
 from .sources import Source, decode, read_bytes
 from .summaries import refuse_summaries
+from .typed import labelled, split_typed
 from .workbooks import split_workbook
 
 # %% ../../nbs/files/tables.ipynb #fe67440a
 _TRUTH = {"true": 1.0, "false": 0.0}
+
+
+def _numbers(cells: Iterable[str], decimal: str) -> Floats:
+    """NaN for each cell that is not a number."""
+    return np.array([to_number(cell, decimal) for cell in cells], dtype=np.float64)
 
 
 def _convert(
@@ -81,10 +78,14 @@ def _several(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
-def _also(skipped: set[int], part: str | Option) -> str | Option:
-    if skipped and isinstance(part, Option) and part.name == "skip_rows":
-        return Option("skip_rows", sorted({*skipped, *_several(part.value)}))
-    return part
+def _also_skipping(skipped: set[int], error: InputError) -> InputError:
+    message = ""
+    for part in message_of(error).parts:
+        if isinstance(part, Option):
+            is_added = skipped and part.name == "skip_rows"
+            part = option(part.name, sorted({*skipped, *_several(part.value)}) if is_added else part.value)
+        message += part
+    return InputError(message)
 
 # %% ../../nbs/files/tables.ipynb #2babf791
 def read_table(
@@ -101,8 +102,8 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a text, xlsx, xls, ods, SPSS, Stata, SAS or Parquet file of up to 50 MB into a pandas frame.
 
-    The format and the options are found from the content. Where it is ambiguous, an `InputError` names the one to give.
-    Rows are counted from 1, as a spreadsheet shows them.
+    The format and the options are found from the content. Where it is ambiguous, an `InputError` names the
+    option to give. Rows are counted from 1, as a spreadsheet shows them.
 
     Parameters
     ----------
@@ -131,31 +132,26 @@ def read_table(
     end = np.inf if last_row is None else check_count("last_row", last_row)
     skipped = {check_count("skip_rows", number) for number in _several(skip_rows)}
     content, found = read_bytes(path), None
-    header, rows, labels = split_typed(content, encoding) or (None, split_workbook(content, sheet, notes), {})
-    if sheet is not None and (header is not None or rows is None):
+    typed = split_typed(content, encoding)
+    header, rows, labels = typed or (None, split_workbook(content, sheet, notes), {})
+    if sheet is not None and (typed or rows is None):
         raise InputError(option("sheet", sheet) + " was given, but the file is not a workbook")
-    if header_row is not None and header is not None:
+    if header_row is not None and typed:
         raise InputError(option("header_row") + " was given, but this kind of file has its own column names")
     if rows is None:
         rows, found = split_text(decode(content, encoding, notes), sep)
     rows = {number: row for number, row in rows.items() if number <= end and number not in skipped}
     try:
-        table = (
-            find_table(rows, header_row, last_row is not None, skipped, notes)
-            if header is None
-            else (header, rows)
-        )
-        layout = to_layout(*table, found if sep is None else None, notes)
+        if header is None:
+            header, rows = find_table(rows, header_row, last_row is not None, skipped, notes)
+        layout = to_layout(header, rows, found if sep is None else None, notes)
         numeric = {name: cells for name, cells in layout.columns.items() if mostly_numbers(cells)}
         decimal = decimal or choose_decimal(numeric.values(), layout.rows, found == ",", notes)
-        numbers = {
-            name: np.array([to_number(c, decimal) for c in cells], float)
-            for name, cells in layout.columns.items()
-        }
-        if last_row is None and header is None:
+        numbers = {name: _numbers(cells, decimal) for name, cells in layout.columns.items()}
+        if last_row is None and not typed:
             refuse_summaries(layout, {name: numbers[name] for name in numeric})
     except InputError as error:
-        raise InputError(Message.of(*(_also(skipped, part) for part in message_of(error).parts))) from None
+        raise _also_skipping(skipped, error) from None
     codes = None if missing is None else {"", *(tidy(str(code)) for code in _several(missing))}
     frame = _to_frame(layout, numbers, codes, decimal, notes)
     for name in labels.keys() & set(frame):

@@ -54,7 +54,8 @@ def _read_parquet(content: bytes) -> tuple[pd.DataFrame, Labels]:
 
     file, labels = ParquetFile(io.BytesIO(content)), {}
     check_size("the table", file.metadata.num_rows * file.metadata.num_columns, MAX_CELLS, "cells")
-    frame = file.read().to_pandas(integer_object_nulls=True).rename(columns=str)
+    frame = file.read().to_pandas(integer_object_nulls=True)
+    frame.columns = pd.Index([" ".join(str(name).split()) for name in frame.columns])
     for name, column in frame.select_dtypes("category").items():
         if column.cat.ordered and column.cat.categories.dtype.kind not in "iuf":
             labels[name] = dict(enumerate(map(str, column.cat.categories), 1))

@@ -23,18 +23,19 @@ _Values = Iterable[Sequence[object]]
 
 
 def _or_formula(value: object) -> str:
-    # openpyxl has objects of its own for array formulas and data tables, and they have a range.
-    is_formula = value.startswith("=") if isinstance(value, str) else hasattr(value, "ref")
-    return Formula(getattr(value, "text", value)) if is_formula else as_cell(value)
+    if not (value.startswith("=") if isinstance(value, str) else hasattr(value, "ref")):
+        return as_cell(value)
+    formula = Formula(getattr(value, "text", value))  # an array formula is an object, with a range
+    formula.span = getattr(value, "ref", None)
+    return formula
 
 
 def _to_rows(values: _Values, to_cell: Callable[[object], str]) -> Rows:
     rows, width = {}, 0
     for number, row in enumerate(values, 1):
-        filled = islice(
-            (j for j, value in enumerate(row, 1) if value is not None), len(row) - row.count(None)
-        )
-        if any(cells := list(map(to_cell, row[: max(filled, default=0)]))):
+        filled = (j for j, value in enumerate(row, 1) if value is not None)
+        end = max(islice(filled, len(row) - row.count(None)), default=0)  # without a walk to the last column
+        if any(cells := list(map(to_cell, row[:end]))):
             rows[number], width = cells, max(width, len(cells))
             check_size("the sheet", len(rows) * width, MAX_CELLS, "cells")
     return {number: cells + [""] * (width - len(cells)) for number, cells in rows.items()}
@@ -43,19 +44,15 @@ def _to_rows(values: _Values, to_cell: Callable[[object], str]) -> Rows:
 def _choose_sheet(
     visible: dict[str, bool], values: Callable[[str], _Values], wanted: str | int | None, notes: list[str]
 ) -> str:
+    def has_numbers(name: str) -> bool:
+        return any(is_number(_or_formula(v)) for row in values(name) for v in row if v is not None)
+
     names = list(visible)
     if wanted is None:
-        shown = filter(visible.get, names if len(names) > 1 else ())
-        used = [
-            name
-            for name in shown
-            if any(is_number(_or_formula(v)) for row in values(name) for v in row if v is not None)
-        ]
+        used = [name for name in names if len(names) > 1 and visible[name] and has_numbers(name)]
         if len(used) > 1:
-            listed = ", ".join(map(repr, used))
-            raise InputError(
-                f"the workbook has the sheets {listed}; choose one, as in " + option("sheet", used[0])
-            )
+            message = f"the workbook has the sheets {', '.join(map(repr, used))}; choose one, as in "
+            raise InputError(message + option("sheet", used[0]))
         notes += [f"The sheet {name!r} was read, as the only visible one with numbers." for name in used]
         return (used or names)[0]
     for name in names:
@@ -72,6 +69,7 @@ RECALCULATE = "open the workbook in a spreadsheet, see that its formulas are cal
 
 def _split_xlsx(content: bytes, is_stale: bool, wanted: str | int | None, notes: list[str]) -> Rows:
     from openpyxl import load_workbook
+    from openpyxl.worksheet.cell_range import CellRange
 
     def cells(name: str, calculated: bool = False) -> Iterable[Any]:
         sheet = (load_workbook(io.BytesIO(content), True, data_only=True) if calculated else book)[name]
@@ -81,19 +79,23 @@ def _split_xlsx(content: bytes, is_stale: bool, wanted: str | int | None, notes:
     book = load_workbook(io.BytesIO(content), read_only=True)
     name = _choose_sheet({s.title: s.sheet_state == "visible" for s in book.worksheets}, cells, wanted, notes)
     rows, places = _to_rows(cells(name), _or_formula), []
-    formulas = {
-        i: found for i, row in rows.items() if (found := [j for j, c in enumerate(row) if type(c) is Formula])
-    }
-    for i, row in enumerate(cells(name, calculated=True) if formulas else (), 1):
-        for j in formulas.get(i, ()):
-            if row[j].data_type == "n" and (row[j].value is None or (is_stale and row[j].value == 0)):
-                places.append(row[j].coordinate)
-            else:
-                rows[i][j] = as_cell(row[j].value)
+    has_formulas = any(Formula in map(type, row) for row in rows.values())
+    for i, row in enumerate(cells(name, calculated=True) if has_formulas else (), 1):
+        for j, (formula, cell) in enumerate(zip(rows.get(i, ()), row, strict=False)):
+            if not isinstance(formula, Formula):
+                continue
+            if cell.data_type != "n" or not (cell.value is None or (is_stale and cell.value == 0)):
+                rows[i][j] = as_cell(cell.value)
+                continue
+            places.append(CellRange(None, j + 1, i, j + 1, i).coord)
+            if formula.span and (span := CellRange(formula.span)):  # the rest of the range holds bare zeros
+                for r in rows.keys() & range(span.min_row, span.max_row + 1):
+                    part = slice(span.min_col - 1, span.max_col)
+                    rows[r][part] = [Formula(formula)] * len(rows[r][part])
     if places:
         listed = ", ".join(places[:6]) + f" and {len(places) - 6} more" * (len(places) > 6)
         notes.append(f"The formulas in {listed} have no calculated value; {RECALCULATE}.")
-    return rows
+    return {i: row for i, row in rows.items() if any(row)}
 
 # %% ../../nbs/files/workbooks.ipynb #a1c606f3
 def _split_other(content: bytes, wanted: str | int | None, notes: list[str]) -> Rows:

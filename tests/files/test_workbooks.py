@@ -161,3 +161,16 @@ def test_a_remark_with_a_number_is_put_to_the_user():
 @pytest.mark.parametrize("last", [["s6", "<0.1"], ["s6", "lost", "lost"], ["s6", 5]])
 def test_a_last_subject_with_odd_values_is_no_remark(last):
     assert len(read_table(workbook(data=[*DATA, last]))) == 6
+
+
+def test_every_cell_of_an_array_formula_is_marked():
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate([["a", "b", "c"], [1], [5], [2, 7, 8]]):
+            sheet.write_row(row, 0, cells)
+        sheet.write_array_formula("B2:C3", "{=A2:A3*2}")
+    table = read_table(file.getvalue())
+    assert (
+        table["c"].tolist() == ["=A2:A3*2", "=A2:A3*2", "8"] and "B2, C2, B3, C3" in table.attrs["notes"][0]
+    )
