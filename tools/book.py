@@ -14,15 +14,19 @@ import yaml
 from nbformat import NotebookNode
 
 import multindep_nb
+from tools import explorers
 from tools.check_site import check
 from tools.lessons import handout, lesson
 from tools.notebooks import code_cells, find, read, write
-from tools.pages import PageError, page
+from tools.pages import PageError, explorers_in, page
 from tools.run import run
 
 KATEX = Path(sys.prefix, "katex/djangocms_katex/static/djangocms_katex/vendor/katex")  # see the Makefile
 KATEX_FILES = ["katex.min.css", "katex.min.js", "contrib/auto-render.min.js", "fonts/*.woff2"]
 DOWNLOAD = '<div class="quarto-title-meta"><a class="download" href="{}" download>Download this notebook</a>'
+EXPLORER_SCRIPTS = (
+    '<script defer src="{0}/vega.js"></script><script defer src="{0}/explorer.js"></script></body>'
+)
 SHARP_FIGURES = ["--InlineBackend.figure_formats=retina"]
 
 
@@ -76,6 +80,9 @@ def _run(project: Path, notebooks: dict[str, NotebookNode], wanted: Sequence[str
             (saved / f"{name}.ipynb").unlink(missing_ok=True)
         else:
             write(notebooks[name], saved, name)
+    shown = {name: explorers_in(notebook) for name, notebook in notebooks.items()}
+    fresh = {explorer for name in chosen for explorer in shown.get(name, ())}
+    explorers.store(set().union(*shown.values()), fresh, project / "_proc/explorers")
     if unrun := [name for name in stale if name not in chosen]:
         print("Shown without outputs:", *unrun)
     return [f"nbs/{name}.ipynb: {error}" for name, error in errors.items()]
@@ -114,7 +121,10 @@ def _render(notebooks: dict[str, NotebookNode], stage: Path, site: Path) -> list
         write(handout(notebooks[name]), site, name)
         notebook = site / f"{name}.ipynb"
         text = notebook.with_suffix(".html").read_text(encoding="utf-8")
-        text = text.replace(smalldocs.layout.KATEX, "../" * name.count("/") + "site_libs/katex")
+        libraries = "../" * name.count("/") + "site_libs"
+        text = text.replace(smalldocs.layout.KATEX, f"{libraries}/katex")
+        if explorers_in(notebooks[name]):
+            text = text.replace("</body>", EXPLORER_SCRIPTS.format(f"{libraries}/explorers"))
         text = text.replace('<div class="quarto-title-meta">', DOWNLOAD.format(notebook.name))
         # A browser may break the line between a formula and its comma, unless the comma is inside.
         text = re.sub(r"\\\)</span>([,.;:)]+)", r"\\text{\1}\\)</span>", text)
@@ -133,4 +143,6 @@ def build(project: Path, wanted: Sequence[str] = ()) -> list[str]:
     problems += _run(project, notebooks, wanted)
     problems += _stage(project, notebooks, stage)
     problems += _render(notebooks, stage, site)
+    live = set().union(*map(explorers_in, notebooks.values()))
+    explorers.publish(live, project / "_proc/explorers", site / "site_libs/explorers")
     return problems + check(site, find(project / "nbs", () if list(wanted) == ["changed"] else wanted))

@@ -11,6 +11,7 @@ from urllib.parse import unquote, urlsplit
 
 from bs4 import BeautifulSoup
 from playwright.sync_api import Page, Route, sync_playwright
+from playwright.sync_api import TimeoutError as BrowserTimeout
 
 STRAY_TEX = re.compile(r"\$|\\[A-Za-z]{2,}|\\[(\[]|[_^]\{")
 PLACEHOLDER = re.compile(r"^ +\{\w+\}$", re.MULTILINE)
@@ -67,6 +68,19 @@ def _formula_problems(tab: Page, page: BeautifulSoup) -> list[str]:
     return [f"{error} in {tex[:80]!r}" for (tex, _), error in zip(formulas, errors, strict=True) if error]
 
 
+def _explorer_problems(tab: Page) -> Iterator[str]:
+    """Start each explorer, and take each of its sliders to the end."""
+    for box in tab.locator("[data-explorer]").all():
+        drawn = box.and_(tab.locator("[aria-busy=false]"))
+        try:
+            drawn.wait_for(timeout=15_000)
+            for slider in box.get_by_role("slider").all():
+                slider.press("End")
+                drawn.wait_for(timeout=15_000)
+        except BrowserTimeout:
+            yield f"the explorer {box.get_attribute('data-explorer')} does not move"
+
+
 def _browser_problems(browser: str, pages: dict[Path, BeautifulSoup]) -> Iterator[tuple[Path, str]]:
     found: list[str] = []
 
@@ -80,8 +94,13 @@ def _browser_problems(browser: str, pages: dict[Path, BeautifulSoup]) -> Iterato
         )
         tab.route(re.compile(r"^(?!file:|data:)"), refuse)
         tab.on("pageerror", lambda error: found.append(f"a script failed: {error.message}"))
+        tab.on(
+            "console",
+            lambda note: found.append(f"the console says: {note.text}") if note.type == "error" else None,
+        )
         for path, page in pages.items():
             tab.goto(path.as_uri())
+            found += _explorer_problems(tab)
             found += _formula_problems(tab, page)
             if tab.locator(".math:not(:has(.katex, .katex-error))").count():
                 found.append("a formula was left as TeX")

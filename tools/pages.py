@@ -8,7 +8,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook, new_output, new_raw_cell
 
 from tools.lessons import listing
-from tools.notebooks import code, directives, only_imports
+from tools.notebooks import code, code_cells, directives, only_imports
 
 HEADING = re.compile(r"\s*# (.+)\n+((?:>.*\n?)*)")
 HIDDEN = {"default_exp", "export", "exporti", "hide"}
@@ -19,6 +19,9 @@ RUN_IT_LIVE = (
     '<p class="run-it-live">This is a still picture of an explorer. To move its controls, download this '
     "notebook and run it in Jupyter, or run <code>make explore</code> in a clone of the project.</p>"
 )
+NO_SCRIPT = (
+    '<noscript><p class="run-it-live">With JavaScript, this picture has controls that move it.</p></noscript>'
+)
 
 
 class PageError(Exception):
@@ -28,6 +31,15 @@ class PageError(Exception):
 def _html(text: str) -> NotebookNode:
     output: NotebookNode = new_output("display_data", {"text/html": text})
     return output
+
+
+def _explorer(output: NotebookNode) -> str:
+    return str(output.get("metadata", {}).get("image/png", {}).get("explorer", ""))
+
+
+def explorers_in(notebook: NotebookNode) -> set[str]:
+    """The names of the live explorers among a notebook's outputs."""
+    return {_explorer(output) for cell in code_cells(notebook) for output in cell.outputs} - {""}
 
 
 def _picture(output: NotebookNode, alt: str) -> str:
@@ -41,6 +53,10 @@ def _outputs(output: NotebookNode, alt: str) -> list[NotebookNode]:
     data = output.get("data", {})
     if output.get("name") == "stdout" and "  " not in output.text:  # sentences may wrap, but columns may not
         return [_html(f'<pre class="sentences">{html.escape(output.text.rstrip())}</pre>')]
+    if name := _explorer(output):  # explorer.js puts the live one in place of its picture
+        return [
+            _html(f'<div class="explorer" data-explorer="{name}">{_picture(output, alt)}{NO_SCRIPT}</div>')
+        ]
     if "image/png" in data:
         return [_html(_picture(output, alt) + (RUN_IT_LIVE if WIDGET in data else ""))]
     if WIDGET in data and PROGRESS_BAR.search(data.get("text/plain", "")):

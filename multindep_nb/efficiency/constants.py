@@ -22,6 +22,7 @@ from multindep_nb.efficiency.distributions import (
     chi_moment,
     pair_scale_moment,
     radial_law,
+    remembered,
 )
 from .mixing_laws import mixing_rule
 from .options import check_dimension
@@ -45,24 +46,29 @@ def sign_gains(dist: ScaleMixture, k: int) -> Gains:
     return Gains(sign_slope(dist, k), dist.radius_moment(1, k) / math.sqrt(k))
 
 # %% ../../nbs/efficiency/constants.ipynb #b90b0135
+_CELLS = 1024
+
+
+@remembered
+def _overlap_law(dist: ScaleMixture, step: float) -> Floats:
+    """The probabilities of the overlap, on an even grid of angles arcsin(rho)."""
+    scales, weights = mixing_rule(dist.mixing_law(), step, powers=(0,))
+    pair_weights, mass = np.outer(weights, weights).ravel(), np.zeros(_CELLS + 2)
+    for scale, weight in zip(scales, weights, strict=True):
+        # Each triple of scales shares its weight between the two nearest angles: linear interpolation.
+        share = scale / np.hypot(scale, scales)
+        position = np.arcsin(np.outer(share, share).ravel()) * (_CELLS / (np.pi / 2))
+        cell = position.astype(int)
+        upper = pair_weights * (position - cell)
+        mass += weight * np.bincount(cell, pair_weights - upper, _CELLS + 2)
+        mass += weight * np.bincount(cell + 1, upper, _CELLS + 2)
+    return mass[:-1]
+
+
 def overlap_mean(dist: ScaleMixture, function: Callable[[Floats], Floats]) -> Floats:
     """The mean of a function of the overlap. It may return several rows of values, for as many means."""
-    law, cells = dist.mixing_law(), 1024
-    values = function(np.sin(np.linspace(0, np.pi / 2, cells + 1)))
-
-    def estimate(step: float) -> Floats:
-        scales, weights = mixing_rule(law, step, powers=(0,))
-        pair_weights, mass = np.outer(weights, weights).ravel(), np.zeros(cells + 2)
-        for scale, weight in zip(scales, weights, strict=True):
-            share = scale / np.hypot(scale, scales)
-            position = np.arcsin(np.outer(share, share).ravel()) * (cells / (np.pi / 2))
-            cell = position.astype(int)
-            upper = pair_weights * (position - cell)
-            mass += weight * np.bincount(cell, pair_weights - upper, cells + 2)
-            mass += weight * np.bincount(cell + 1, upper, cells + 2)
-        return np.asarray(values @ mass[:-1], dtype=np.float64)
-
-    return refine(estimate, f"the ranks of {dist!r}")
+    values = function(np.sin(np.linspace(0, np.pi / 2, _CELLS + 1)))
+    return refine(lambda step: values @ _overlap_law(dist, step), f"the ranks of {dist!r}")
 
 # %% ../../nbs/efficiency/constants.ipynb #275e5d5b
 def _hypergeometric(k: int, z: Floats) -> Floats:
@@ -105,6 +111,7 @@ def rank_slope(dist: ScaleMixture, k: int) -> float:
     return chi_moment(1, k) / math.sqrt(k * rank_constant(dist, k)) * pair_scale_moment(dist.mixing_law(), -1)
 
 
+@remembered
 def rank_gains(dist: ScaleMixture, k: int) -> Gains:
     """The slope and the spread of the spatial ranks."""
     factor, law = chi_moment(1, k) / math.sqrt(k * rank_constant(dist, k)), dist.mixing_law()
@@ -138,11 +145,13 @@ def score_gains(dist: ScaleMixture, k: int, score: Callable[[Floats], Floats]) -
     return Gains(float(slope), float(spread))
 
 
+@remembered
 def wilcoxon_gains(dist: ScaleMixture, k: int) -> Gains:
     """The slope and the spread of Wilcoxon's scores."""
     return score_gains(dist, k, lambda u: u)
 
 
+@remembered
 def van_der_waerden_gains(dist: ScaleMixture, k: int) -> Gains:
     """The slope and the spread of van der Waerden's scores."""
     return score_gains(dist, k, lambda u: np.sqrt(2 * special.gammaincinv(k / 2, u)))

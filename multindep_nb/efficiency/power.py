@@ -22,8 +22,8 @@ from .options import check_number, check_numbers
 from ..null.weighted_chi_square import WeightedChiSquare
 
 # %% ../../nbs/efficiency/power.ipynb #59b803f2
-def _power_curve(limit: LocalLimit, alpha: float, copies: int) -> Callable[[float], float]:
-    """The limiting power as a function of delta. `copies` multiplies the degrees of freedom."""
+def _power_curve(limit: LocalLimit, alpha: float, copies: int) -> Callable[[Any], Any]:
+    """The limiting power as a function of one delta or an array. `copies` multiplies the degrees of freedom."""
     from scipy import stats
 
     weights, shifts = limit
@@ -31,12 +31,15 @@ def _power_curve(limit: LocalLimit, alpha: float, copies: int) -> Callable[[floa
         df = copies * len(weights)
         critical = stats.chi2.isf(alpha, df)
         # The cap is far past the point where the power rounds to 1, and keeps scipy in its range.
-        return lambda delta: float(
-            stats.ncx2.sf(critical, df, min(delta**2 * shifts.sum(), 1e4 + 9 * critical))
+        return lambda delta: stats.ncx2.sf(
+            critical, df, np.minimum(delta**2 * shifts.sum(), 1e4 + 9 * critical)
         )
     threshold = WeightedChiSquare(weights).isf(alpha)
     largest = math.sqrt(1e4 * threshold / max(float(weights @ shifts), 1e-200))
-    return lambda delta: WeightedChiSquare(weights, min(abs(delta), largest) ** 2 * shifts).sf(threshold)
+    return np.vectorize(
+        lambda delta: WeightedChiSquare(weights, min(abs(delta), largest) ** 2 * shifts).sf(threshold),
+        [float],
+    )
 
 # %% ../../nbs/efficiency/power.ipynb #b87ce62a
 def _copies(test: str, n_groups: int | None) -> int:
@@ -107,7 +110,7 @@ def limiting_power(
     deltas, alpha = np.clip(check_numbers("delta", delta), -1e50, 1e50), check_probability("alpha", alpha)
     limit = local_limit(test, dist, p, q, score, m1=m1, m2=m2, scatter_x=scatter_x, scatter_y=scatter_y)
     curve = _power_curve(limit, alpha, _copies(test, n_groups))
-    powers: Floats = np.array([curve(value) for value in deltas.ravel()]).reshape(deltas.shape)
+    powers: Floats = np.asarray(curve(deltas))
     return powers if powers.ndim else float(powers)
 
 # %% ../../nbs/efficiency/power.ipynb #5c5159ad

@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -16,10 +15,10 @@ from ..core.names import TITLES
 from ..efficiency.alternatives import Distributions
 from ..efficiency.are import are
 from ..efficiency.distributions import Normal
-from .canvas import axes_or_new, chosen_tests
+from .canvas import Numbers, axes_or_new, chosen_tests, styled, titles
 from .controls import distribution_control, slider, tests_control
 from .explorer import Explorer
-from .style import line_style
+from .style import BLACK, line_style
 
 # %% auto #0
 __all__ = ['plot_are', 'explore_are']
@@ -28,9 +27,23 @@ __all__ = ['plot_are', 'explore_are']
 _TESTS = ("quadrant", "kendall", "spearman", "wilcoxon", "van_der_waerden")
 
 
-@lru_cache(maxsize=256)
-def _at_normal(test: str, p: int, q: int) -> float:
-    return are(test, Normal(), p, q)
+def _numbers(dist: Distributions, p: int, q: int, tests: str | Iterable[str]) -> Numbers:
+    bars: list[dict[str, Any]] = []
+    for key in chosen_tests(tests):
+        value = are(key, dist, p, q)
+        bar = {"test": key, "name": TITLES[key], "color": line_style(key)["color"], "text": f"{value:.3f}"}
+        bars.append(bar | {"value": value, "at_normal": are(key, Normal(), p, q)})
+    frame = {
+        "title": f"{dist}, p = {p}, q = {q}",
+        "xlabel": "efficiency: rows for Wilks' test / rows for this test",
+        "xlim": (0, 1.3 * max(1.6, *(bar["value"] for bar in bars))),
+    }
+    return {
+        "frame": [frame],
+        "bars": bars,
+        "normal": [{"label": "on normal data", "color": BLACK, "marker": "D"}],
+        "wilks": [{"label": "Wilks", "color": BLACK, "linestyle": "-", "x": 1}],
+    }
 
 
 def plot_are(
@@ -52,19 +65,19 @@ def plot_are(
     Axes
         A diamond on each bar marks the efficiency on normal data.
     """
-    keys = chosen_tests(tests)
-    values, at_normal = [are(key, dist, p, q) for key in keys], [_at_normal(key, p, q) for key in keys]
-    ax, places = axes_or_new(ax), range(len(keys))
-    ax.barh(places, values, height=0.6, color=[line_style(key)["color"] for key in keys])
-    ax.plot(at_normal, places, "D", color="black", markerfacecolor="white", label="on normal data")
-    ax.axvline(1, color="black", linewidth=1, label="Wilks")
-    right = 1.3 * max(1.6, *values)
-    for place, value in enumerate(values):
-        ax.text(max(value, 1) + right / 50, place, f"{value:.3f}", va="center")
-    ax.set_yticks(places, [TITLES[key] for key in keys])
-    ax.set(xlim=(0, right), ylim=(len(keys) - 0.5, -0.5), title=f"{dist}, p = {p}, q = {q}")
+    numbers = _numbers(dist, p, q, tests)
+    (frame,), (normal,), (wilks,), bars = (numbers[part] for part in ("frame", "normal", "wilks", "bars"))
+    ax, places = axes_or_new(ax), range(len(bars))
+    ax.barh(places, [bar["value"] for bar in bars], height=0.6, color=[bar["color"] for bar in bars])
+    ax.plot(
+        [bar["at_normal"] for bar in bars], places, linestyle="", markerfacecolor="white", **styled(normal)
+    )
+    ax.axvline(wilks["x"], linewidth=1, **styled(wilks))
+    for place, bar in enumerate(bars):
+        ax.text(max(bar["value"], 1) + frame["xlim"][1] / 50, place, bar["text"], va="center")
+    ax.set_yticks(places, [bar["name"] for bar in bars])
+    ax.set(ylim=(len(bars) - 0.5, -0.5), **titles(frame))
     ax.locator_params(axis="x", nbins=6)
-    ax.set_xlabel("efficiency: rows for Wilks' test / rows for this test")
     ax.legend(loc="center left", bbox_to_anchor=(0.87, 0.5), frameon=False)
     return ax
 
@@ -87,6 +100,5 @@ def explore_are() -> Explorer:
         "q": slider("Columns of y", [*range(1, 11), 15, 20, 50], 3),
         "tests": tests_control([*_TESTS, "puri_sen"], _TESTS),
     }
-    return Explorer(
-        "Bars of the efficiency of each test against Wilks' test.", draw, controls, size=(7.5, 3.2)
-    )
+    description = "Bars of the efficiency of each test against Wilks' test."
+    return Explorer(description, draw, controls, size=(7.5, 3.2), name="are", numbers=_numbers)

@@ -19,14 +19,24 @@ from numpy.typing import ArrayLike
 from ..core.display import format_pvalue, printable
 from ..core.errors import InputError, check_choice, check_count
 from ..core.inputs import two_blocks
-from ..core.names import TITLES, Floats
+from ..core.names import Floats
 from ..core.work import work_limit
 from ..efficiency.options import check_number, check_numbers
 from ..independence.compare import INDEPENDENCE_TESTS
-from .canvas import FLOOR, MAIN_TESTS, as_label, axes_or_new, chosen_tests, pvalue_axis
+from multindep_nb.viz.canvas import (
+    FLOOR,
+    MAIN_TESTS,
+    Numbers,
+    as_label,
+    axes_or_new,
+    chosen_tests,
+    pvalue_axis,
+    styled,
+    titles,
+)
 from .controls import data_sets, menu, numbered, slider, tests_control
 from .explorer import PATIENCE, Explorer
-from .style import GREY, line_style
+from .style import BLACK, GREY, line_style
 
 # %% auto #0
 __all__ = ['plot_outlier', 'explore_outlier']
@@ -65,6 +75,42 @@ def _curve(
             pvalues[i] = INDEPENDENCE_TESTS[test](table[:p].T, table[p:].T).pvalue
     return pvalues
 
+# %% ../../nbs/viz/outlier.ipynb #f3659e5e
+def _numbers(
+    x: ArrayLike, y: ArrayLike, row: int, column: str | int, value: float | None, values: ArrayLike | None,
+    tests: str | Iterable[str],
+) -> Numbers:  # fmt: skip
+    (table, p, names), keys = _table(x, y), chosen_tests(tests)
+    if isinstance(column, str):
+        check_choice("column", column, names)
+        if names.count(column) > 1:
+            raise InputError(f"several columns are called {column!r}; give the position of one")
+        column = names.index(column)
+    column, row = _position("column", column, len(table)), _position("row", row, table.shape[1])
+    value = table[column, row] if value is None else check_number("value", value)
+    grid = np.union1d(
+        _stops(table[column], row) if values is None else check_numbers("values", values), value
+    )
+    curves, marks, cells, marked = [], [], table[column], int(np.searchsorted(grid, value))
+    for key in keys:
+        curve = _curve(key, table.tobytes(), table.shape[1], p, row, column, tuple(grid))
+        if np.isnan(curve[grid == cells[row]].sum()) or cells[row] not in grid:
+            INDEPENDENCE_TESTS[key](x, y)  # a fault in the recorded data is an error, and not a gap
+        style, heights = line_style(key) | {"test": key}, np.maximum(curve, FLOOR)
+        label = f"{style.pop('label')}: {'none' if np.isnan(curve[marked]) else format_pvalue(curve[marked])}"
+        curves.append(style | {"x": grid, "y": heights})
+        marks.append(style | {"x": value, "y": heights[marked], "label": label})
+    digits = 5 + int(np.log10(1 + abs(value) / np.ptp(cells)))  # enough to place it within the column
+    frame = {"title": f"p-values with the cell at {value:.{digits}g}", "ylabel": "asymptotic p-value"}
+    return {
+        "frame": [frame | {"xlabel": f"{as_label(names[column])} in row {row}", "value": value}],
+        "curves": curves,
+        "marks": marks,
+        "level": [{"y": 0.05, "label": "5% level", "color": GREY, "linestyle": ":"}],
+        "others": [{"x": np.delete(cells, row), "label": "other rows", "color": BLACK, "marker": "|"}],
+        "recorded": [{"x": cells[[row]], "label": "as recorded", "color": BLACK, "marker": "^"}],
+    }
+
 # %% ../../nbs/viz/outlier.ipynb #dc7ec1cd
 def plot_outlier(
     x: ArrayLike, y: ArrayLike, *, row: int = 0, column: str | int = 0, value: float | None = None,
@@ -94,44 +140,20 @@ def plot_outlier(
     Axes
         A curve has a gap where its test refuses the altered data.
     """
-    (table, p, names), keys = _table(x, y), chosen_tests(tests)
-    if isinstance(column, str):
-        check_choice("column", column, names)
-        if names.count(column) > 1:
-            raise InputError(f"several columns are called {column!r}; give the position of one")
-        column = names.index(column)
-    column, row = _position("column", column, len(table)), _position("row", row, table.shape[1])
-    value = table[column, row] if value is None else check_number("value", value)
-    grid = np.union1d(
-        _stops(table[column], row) if values is None else check_numbers("values", values), value
-    )
-    for key in keys:
-        INDEPENDENCE_TESTS[key](x, y)  # a fault in the recorded data is an error, and not a gap
-    curves = [_curve(key, table.tobytes(), table.shape[1], p, row, column, tuple(grid)) for key in keys]
-    ax, marked = axes_or_new(ax), int(np.searchsorted(grid, value))
-    for key, curve in zip(keys, curves, strict=True):
-        label = f"{TITLES[key]}: {'none' if np.isnan(curve[marked]) else format_pvalue(curve[marked])}"
-        style: dict[str, Any] = line_style(key) | {"label": label}
-        ax.plot(grid, np.maximum(curve, FLOOR), marker="o", markevery=[marked], **style)
-    _frame(ax, table[column], row, as_label(names[column]), value)
-    return ax
-
-# %% ../../nbs/viz/outlier.ipynb #f3659e5e
-def _frame(ax: Axes, column: Floats, row: int, name: str, value: float) -> None:
-    """Add the 5% line, the column's own values, the labels and the legend."""
-    others, along_the_foot = np.delete(column, row), ax.get_xaxis_transform()
-    ax.axhline(0.05, color=GREY, linestyle=":", label="5% level")
-    ax.plot(
-        others, np.full(len(others), 0.025), "|", color="black", transform=along_the_foot, label="other rows"
-    )
-    ax.plot(column[row], 0.025, "^", color="black", transform=along_the_foot, label="as recorded")
-    ax.axvline(value, color=GREY, linewidth=0.8)
-    ax.set(yscale="log", xlabel=f"{name} in row {row}", ylabel="asymptotic p-value")
-    low, high = ax.dataLim.intervaly
-    digits = 5 + int(np.log10(1 + abs(value) / np.ptp(column)))  # enough to place it within the column
-    ax.set(ylim=(min(low / 2, 0.005), 1.2), title=f"p-values with the cell at {value:.{digits}g}")
+    numbers = _numbers(x, y, row, column, value, values, tests)
+    ax, (frame,), (level,) = axes_or_new(ax), numbers["frame"], numbers["level"]
+    for curve, mark in zip(numbers["curves"], numbers["marks"], strict=True):
+        ax.plot(curve["x"], curve["y"], marker="o", markevery=curve["x"] == mark["x"], **styled(mark))
+    ax.axhline(level["y"], **styled(level))
+    for cells in numbers["others"] + numbers["recorded"]:
+        foot = np.full(len(cells["x"]), 0.025)
+        ax.plot(cells["x"], foot, linestyle="", transform=ax.get_xaxis_transform(), **styled(cells))
+    ax.axvline(frame["value"], color=GREY, linewidth=0.8)
+    ax.set(yscale="log", **titles(frame))
+    ax.set_ylim(min(ax.dataLim.intervaly[0] / 2, 0.005), 1.2)
     pvalue_axis(ax.yaxis)
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize="small")
+    return ax
 
 # %% ../../nbs/viz/outlier.ipynb #ba710784
 def explore_outlier(x: ArrayLike | None = None, y: ArrayLike | None = None) -> Explorer:
@@ -165,6 +187,10 @@ def explore_outlier(x: ArrayLike | None = None, y: ArrayLike | None = None) -> E
         with work_limit(PATIENCE / 10):  # each test runs many times
             plot_outlier(*pairs[data], **settings, ax=fig.add_axes((0.125, 0.135, 0.555, 0.78)))
 
+    def numbers(data: str, **settings: Any) -> Numbers:
+        return _numbers(*pairs[data], values=None, **settings)
+
     tests = tests_control([*MAIN_TESTS, "pillai", "puri_sen", "van_der_waerden"], MAIN_TESTS)
     controls = {"data": data, "column": column, "row": row, "value": value, "tests": tests}
-    return Explorer("The p-value of each test against the value in one cell.", draw, controls, adjust=adjust)
+    description = "The p-value of each test against the value in one cell."
+    return Explorer(description, draw, controls, adjust=adjust, name="outlier" * (x is None), numbers=numbers)

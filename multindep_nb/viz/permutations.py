@@ -14,18 +14,63 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from ..core.display import draw_law, format_pvalue
+from ..core.display import format_pvalue
 from ..core.errors import InputError, check_choice
 from ..core.names import TITLES, Seed
+from ..core.results import TestResult
 from ..core.work import work_limit
 from ..independence.compare import INDEPENDENCE_TESTS
-from .canvas import axes_or_new
+from .canvas import Numbers, axes_or_new, styled, titles
 from .controls import data_sets, menu, slider
 from .explorer import PATIENCE, Explorer
-from .style import BLUE, RED
+from .style import BLACK, BLUE, RED
 
 # %% auto #0
 __all__ = ['plot_permutations', 'explore_permutations']
+
+# %% ../../nbs/viz/permutations.ipynb #2cb12a69
+def _label(result: TestResult) -> str:
+    return f"{result._law}: p = {format_pvalue(result.pvalue)}".replace("= <", "< ")
+
+
+def _curve(result: TestResult, right: float, color: str, linestyle: str) -> dict[str, Any]:
+    """The density of the law behind a result, as far as `right` or until it vanishes."""
+    grid, step = np.linspace(0, min(right, 2 * abs(result.critical_value(1e-3))) or right, 121, retstep=True)
+    tails = np.array([result._law.sf(value) for value in grid])
+    style = {"label": _label(result), "color": color, "linestyle": linestyle}
+    return style | {"x": grid[1:] - step / 2, "y": (tails[:-1] - tails[1:]) / step}
+
+
+def _numbers(x: ArrayLike, y: ArrayLike, test: str, n_resamples: int, rng: Seed) -> Numbers:
+    check_choice("test", test, INDEPENDENCE_TESTS)
+    run = partial(INDEPENDENCE_TESTS[test], x, y)
+    permuted, limit = (
+        run(method="permutation", n_resamples=n_resamples, rng=rng),
+        run(method="asymptotic", rng=rng),
+    )
+    draws, observed = np.asarray(permuted.null_distribution), permuted.statistic
+    ends = np.array([limit.critical_value(0.002), observed, permuted.critical_value(0.01)])
+    right = 1.1 * ends[np.isfinite(ends)].max()
+    curves = [_curve(limit, right, BLACK, "--")]
+    with suppress(InputError):
+        curves.append(_curve(run(method="moments", rng=rng), right, BLUE, "-"))
+    counts, edges = np.histogram(draws, int(np.clip(len(draws) ** 0.5, 15, 60)), (min(0, draws.min()), right))
+    # Dividing by all the draws, and not by those in view, keeps the bars on the scale of the curves.
+    heights = counts / (len(draws) * np.diff(edges))
+    top = 1.4 * max(heights.max(), *(curve["y"].max() for curve in curves))  # with room for the legend
+    frame = {
+        "title": f"{TITLES[test]} test, {permuted.n} rows",
+        "xlim": (edges[0], 1.02 * right),
+        "ylim": (0, top),
+    }
+    bars = {"left": edges[:-1], "right": edges[1:], "y": heights, "marker": "s", "color": "#BBBBBB"}
+    line = {"x": min(observed, right), "color": RED, "linestyle": "-"}
+    return {
+        "frame": [frame | {"xlabel": "statistic", "ylabel": "density under independence"}],
+        "bars": [bars | {"label": _label(permuted)}],
+        "curves": curves,
+        "observed": [line | {"label": f"observed statistic, {observed:.2f}"}],
+    }
 
 # %% ../../nbs/viz/permutations.ipynb #2eea34c9
 def plot_permutations(
@@ -50,35 +95,16 @@ def plot_permutations(
     Axes
         The moment curve is drawn for the tests that have `method="moments"`.
     """
-    check_choice("test", test, INDEPENDENCE_TESTS)
-    run = partial(INDEPENDENCE_TESTS[test], x, y)
-    permuted = run(method="permutation", n_resamples=n_resamples, rng=rng)
-    curves = [(run(rng=rng), "black", "--")]
-    with suppress(InputError):
-        curves.append((run(method="moments", rng=rng), BLUE, "-"))
-    draws = np.asarray(permuted.null_distribution)
-    ends = np.array([curves[0][0].critical_value(0.002), permuted.statistic, permuted.critical_value(0.01)])
-    right = 1.1 * ends[np.isfinite(ends)].max()
-    counts, edges = np.histogram(draws, int(np.clip(len(draws) ** 0.5, 15, 60)), (min(0, draws.min()), right))
-    # Dividing by all the draws, and not by those in view, keeps the bars on the scale of the curves.
-    heights = counts / (len(draws) * np.diff(edges))
-    ax = axes_or_new(ax)
-    ax.stairs(heights, edges, fill=True, color="#BBBBBB", label=_label(permuted._law, permuted.pvalue))
-    for result, color, dashes in curves:
-        draw_law(
-            ax, result._law, right, color=color, linestyle=dashes, label=_label(result._law, result.pvalue)
-        )
-    ax.axvline(
-        min(permuted.statistic, right), color=RED, label=f"observed statistic, {permuted.statistic:.2f}"
-    )
-    ax.set(xlabel="statistic", ylabel="density under independence", xlim=(edges[0], 1.02 * right))
-    ax.set(ylim=(0, 1.35 * ax.get_ylim()[1]), title=f"{TITLES[test]} test, {permuted.n} rows")
+    numbers = _numbers(x, y, test, n_resamples, rng)
+    ax, (bars,), (observed,) = axes_or_new(ax), numbers["bars"], numbers["observed"]
+    edges = np.append(bars["left"], bars["right"][-1])
+    ax.stairs(bars["y"], edges, fill=True, color=bars["color"], label=bars["label"])
+    for curve in numbers["curves"]:
+        ax.plot(curve["x"], curve["y"], **styled(curve))
+    ax.axvline(observed["x"], **styled(observed))
+    ax.set(**titles(numbers["frame"][0]))
     ax.legend(loc="upper right", frameon=True, edgecolor="white", framealpha=0.95, fontsize="small")
     return ax
-
-
-def _label(law: object, pvalue: float) -> str:
-    return f"{law}: p = {format_pvalue(pvalue)}".replace("= <", "< ")
 
 # %% ../../nbs/viz/permutations.ipynb #2f61a4f6
 def explore_permutations(x: ArrayLike | None = None, y: ArrayLike | None = None) -> Explorer:
@@ -100,6 +126,9 @@ def explore_permutations(x: ArrayLike | None = None, y: ArrayLike | None = None)
         with work_limit(PATIENCE):
             plot_permutations(*pairs[data], **settings, ax=fig.add_axes((0.1, 0.135, 0.88, 0.78)))
 
+    def numbers(data: str, **settings: Any) -> Numbers:
+        return _numbers(*pairs[data], **settings)
+
     quick_tests = {TITLES[key]: key for key in INDEPENDENCE_TESTS if not key.startswith("interdirection")}
     controls = {
         "data": menu("Data", {name: name for name in pairs}),
@@ -107,6 +136,5 @@ def explore_permutations(x: ArrayLike | None = None, y: ArrayLike | None = None)
         "n_resamples": slider("Permutations", [19, 49, 99, 199, 499, 999, 1999, 4999, 9999], 1999),
         "rng": slider("Seed", range(21), 0),
     }
-    return Explorer(
-        "A histogram of the permuted statistics, with curves that approximate it.", draw, controls
-    )
+    description = "A histogram of the permuted statistics, with curves that approximate it."
+    return Explorer(description, draw, controls, name="permutations" * (x is None), numbers=numbers)

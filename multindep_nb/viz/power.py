@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
@@ -15,17 +15,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..core.errors import InputError, check_count, check_probability
-from ..core.names import TITLES, Floats, Seed
+from ..core.names import Floats, Seed
 from ..efficiency.alternatives import Distributions, MixingModel
 from ..efficiency.power import limiting_power
 from ..efficiency.simulation import simulate_power
-from .canvas import MAIN_TESTS, as_html, axes_or_new, chosen_tests
+from .canvas import MAIN_TESTS, Numbers, as_html, axes_or_new, chosen_tests, styled, titles
 from .controls import distribution_control, slider, tests_control
 from .explorer import Explorer
 from .style import GREY, line_style
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 # %% auto #0
 __all__ = ['plot_power', 'explore_power']
@@ -49,13 +46,41 @@ def _limits(
         raise errors[-1]
     return curves
 
-
-def _add_points(ax: Axes, table: DataFrame) -> None:
-    for key, rows in table.groupby("test", sort=False):
-        color = line_style(str(key))["color"]
-        ax.errorbar(rows["effect"], rows["power"], 2 * rows["std_error"], fmt="o", markersize=4, color=color)
-    label = f"simulated {table['n_replications'].iloc[0]} times,\nwith 2 standard errors"
-    ax.plot([], [], "o", markersize=4, color=GREY, label=label)
+# %% ../../nbs/viz/power.ipynb #d244e048
+def _numbers(
+    dist: Distributions, p: int, q: int, n: int, tests: str | Iterable[str], alpha: float,
+    n_replications: int, rng: Seed,
+) -> Numbers:  # fmt: skip
+    keys, alpha = chosen_tests(tests), check_probability("alpha", alpha)
+    count = check_count("n_replications", n_replications, 0)
+    MixingModel(dist, p, q)  # checks its arguments
+    if check_count("n", n) < p + q + 2:
+        raise InputError(f"{n} rows are too few for {p + q} columns, which need at least {p + q + 2}")
+    effects = np.linspace(0, _largest_effect(n), 51)
+    limits = _limits(keys, dist, p, q, effects * n**0.5, alpha, needed=not count)
+    frame = {"title": f"{dist}, p = {p}, q = {q}, n = {n}", "xlabel": "effect", "ylabel": "power"}
+    numbers: Numbers = {
+        "frame": [frame | {"xlim": (-0.02 * effects[-1], 1.02 * effects[-1]), "ylim": (0, 1.03)}],
+        "curves": [],
+        "level": [{"y": alpha, "label": f"level, {alpha:g}", "color": GREY, "linestyle": ":"}],
+        "points": [],
+        "key": [],
+    }
+    for key in keys:
+        style = line_style(key) | {"test": key}
+        missing = {"x": [], "y": [], "label": f"{style['label']} (no limit)"}
+        numbers["curves"].append(style | ({"x": effects, "y": limits[key]} if key in limits else missing))
+    if count:
+        table = simulate_power(
+            keys, dist, p, q, n=n, effect=effects[::10], n_replications=count, alpha=alpha, rng=rng, progress=False
+        )  # fmt: skip
+        for test, rows in table.groupby("test", sort=False):
+            x, y, error = rows[["effect", "power", "std_error"]].to_numpy().T
+            color = line_style(str(test))["color"]
+            numbers["points"].append({"test": test, "color": color, "x": x, "y": y, "error": 2 * error})
+        label = f"simulated {count} times,\nwith 2 standard errors"
+        numbers["key"].append({"label": label, "color": GREY, "marker": "o"})
+    return numbers
 
 # %% ../../nbs/viz/power.ipynb #69642b80
 def plot_power(
@@ -82,39 +107,26 @@ def plot_power(
     -------
     Axes
     """
-    keys, alpha, count = (
-        chosen_tests(tests),
-        check_probability("alpha", alpha),
-        check_count("n_replications", n_replications, 0),
-    )
-    MixingModel(dist, p, q)  # checks its arguments
-    if check_count("n", n) < p + q + 2:
-        raise InputError(f"{n} rows are too few for {p + q} columns, which need at least {p + q + 2}")
-    effects = np.linspace(0, _largest_effect(n), 51)
-    curves = _limits(keys, dist, p, q, effects * n**0.5, alpha, needed=not count)
-    table = None
-    if count:
-        table = simulate_power(
-            keys, dist, p, q, n=n, effect=effects[::10], n_replications=count, alpha=alpha, rng=rng, progress=False
-        )  # fmt: skip
-    ax = axes_or_new(ax)
-    for key in keys:
-        if key in curves:
-            # Kendall's curve is Spearman's, and its dashes show only on top.
-            ax.plot(effects, curves[key], zorder=2 + (key == "kendall") / 10, **line_style(key))
-        else:
-            ax.plot([], [], **line_style(key))[0].set_label(f"{TITLES[key]} (no limit)")
-    ax.axhline(alpha, color=GREY, linestyle=":", label=f"level, {alpha:g}")
-    if table is not None:
-        _add_points(ax, table)
-    ax.set(xlabel="effect", ylabel="power", ylim=(0, 1.03), title=f"{dist}, p = {p}, q = {q}, n = {n}")
-    ax.set_xlim(-0.02 * effects[-1], 1.02 * effects[-1])
+    numbers = _numbers(dist, p, q, n, tests, alpha, n_replications, rng)
+    ax, (level,) = axes_or_new(ax), numbers["level"]
+    for curve in numbers["curves"]:
+        # Kendall's curve is Spearman's, and its dashes show only on top.
+        ax.plot(curve["x"], curve["y"], zorder=2 + (curve["test"] == "kendall") / 10, **styled(curve))
+    ax.axhline(level["y"], **styled(level))
+    for points in numbers["points"]:
+        ax.errorbar(points["x"], points["y"], points["error"], fmt="o", markersize=4, **styled(points))
+    for key in numbers["key"]:
+        ax.plot([], [], linestyle="", markersize=4, **styled(key))
+    ax.set(**titles(numbers["frame"][0]))
     ax.grid(axis="y", color="#EEEEEE")
     ax.locator_params(axis="x", nbins=6, steps=[1, 2, 4, 5, 10])
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize="small")
     return ax
 
 # %% ../../nbs/viz/power.ipynb #57546424
+_REPLICATIONS = 200
+
+
 def explore_power() -> Explorer:
     """Explore `plot_power` in Jupyter: limiting curves, and a button that adds simulated powers.
 
@@ -134,13 +146,16 @@ def explore_power() -> Explorer:
                 warnings.filterwarnings("always", ".* failed in ")
                 plot_power(
                     **settings,
-                    n_replications=200 * simulate,
+                    n_replications=_REPLICATIONS * simulate,
                     rng=generator,
                     ax=fig.add_axes((0.08, 0.135, 0.6, 0.78)),
                 )
         finally:
             button.description, button.disabled = "Simulate", False
         return "".join(f"<p>{as_html(str(failure.message))}</p>" for failure in failures)
+
+    def numbers(simulate: bool, **settings: Any) -> Numbers:
+        return _numbers(**settings, n_replications=_REPLICATIONS * simulate, rng=0)
 
     controls = {
         "dist": distribution_control(),
@@ -151,4 +166,5 @@ def explore_power() -> Explorer:
         "tests": tests_control([*MAIN_TESTS, "wilcoxon", "van_der_waerden"], MAIN_TESTS),
         "simulate": button,
     }
-    return Explorer("The power of each test against the size of the effect.", draw, controls)
+    description = "The power of each test against the size of the effect."
+    return Explorer(description, draw, controls, name="power", numbers=numbers)

@@ -8,7 +8,6 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from numpy.typing import ArrayLike
@@ -22,10 +21,10 @@ from ..estimators.hettmansperger_randles import fit_center
 from ..estimators.shapes import rank_shape
 from ..estimators.signs_ranks import spatial_ranks, spatial_signs
 from ..estimators.spatial_median import spatial_median
-from .canvas import as_label, new_figure
+from .canvas import Numbers, as_label, new_figure, styled, titles
 from .controls import menu, slider, tick
 from .explorer import Explorer
-from .style import BLUE, GREEN, GREY, ORANGE, PINK
+from .style import BLACK, BLUE, GREEN, GREY, ORANGE, PINK
 
 # %% auto #0
 __all__ = ['plot_signs_and_ranks', 'explore_signs_and_ranks']
@@ -57,22 +56,42 @@ def _views(cloud: Block, standardize: bool) -> dict[str, Floats]:
     return {"Data": rows, **second, "Signs": signs, "Ranks": ranks}
 
 # %% ../../nbs/viz/signs_and_ranks.ipynb #c40c8836
-def _panel(ax: Axes, points: Floats, colors: list[str], star: int, in_disc: bool) -> None:
-    """Draw one view in a square window, so that its angles are true."""
-    ax.scatter(points[:, 0], points[:, 1], s=12, c=colors, linewidths=0)
-    ax.plot(*points[star], "*", color="black", markersize=9, label="the row furthest out")
-    if in_disc:
-        ax.add_patch(Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.6, zorder=0))
-        ax.set(xlim=(-1.15, 1.15), ylim=(-1.15, 1.15), xticks=[-1, 0, 1], yticks=[-1, 0, 1])
-    else:
+def _frame(title: str, points: Floats) -> dict[str, Any]:
+    """A square window on one view, so that its angles are true."""
+    in_disc, middle, reach = title in ("Signs", "Ranks"), np.zeros(2), 1.15
+    if not in_disc:
         middle, reach = (
             (points.min(axis=0) + points.max(axis=0)) / 2,
             0.57 * np.ptp(points, axis=0).max() or 1,
         )
-        ax.set(xlim=(middle[0] - reach, middle[0] + reach), ylim=(middle[1] - reach, middle[1] + reach))
-        ax.locator_params(nbins=3)
-    ax.set_box_aspect(1)
-    ax.tick_params(labelsize="small", pad=2)
+    xlim, ylim = ((centre - reach, centre + reach) for centre in middle)
+    return {
+        "title": title,
+        "xlabel": "component 1",
+        "ylabel": "",
+        "xlim": xlim,
+        "ylim": ylim,
+        "disc": in_disc,
+    }
+
+
+def _numbers(x: ArrayLike, y: ArrayLike | None, shear: float, pull: float, standardize: bool) -> Numbers:
+    cloud, shear, pull = _plane(x, y), check_number("shear", shear), check_number("pull", pull)
+    fit, centre = fit_center(cloud)
+    offsets, star = cloud.columns - centre[:, None], int(np.argmax(np.hypot(*fit.z)))
+    colors = [(BLUE, ORANGE, GREEN, PINK)[quarter] for quarter in (offsets[0] > 0) + 2 * (offsets[1] > 0)]
+    cloud.columns[:, star] += (pull - 1) * offsets[:, star]
+    cloud.columns[0] += shear * cloud.columns[1]
+    views, (first, second) = _views(cloud, standardize).items(), map(as_label, cloud.labels)
+    frames = [_frame(*view) for view in views]
+    frames[0] |= {"xlabel": f"{first} {'+−'[shear < 0]} {abs(shear):g} {second}" if shear else first}
+    frames[0]["ylabel"], frames[1]["ylabel"] = second, "component 2"
+    return {
+        "frame": frames,
+        "points": [{"panel": title, "x": z[:, 0], "y": z[:, 1], "colors": colors} for title, z in views],
+        "star": [{"panel": title, "x": z[star, 0], "y": z[star, 1]} for title, z in views],
+        "key": [{"label": "the row furthest out", "color": BLACK, "marker": "*"}],
+    }
 
 # %% ../../nbs/viz/signs_and_ranks.ipynb #0c4fd537
 def plot_signs_and_ranks(
@@ -99,25 +118,22 @@ def plot_signs_and_ranks(
     Figure
         A row has one colour in all four panels, that of its quarter of the cloud before the shear.
     """
-    cloud, shear, pull = _plane(x, y), check_number("shear", shear), check_number("pull", pull)
-    fit, centre = fit_center(cloud)
-    offsets, star = cloud.columns - centre[:, None], int(np.argmax(np.hypot(*fit.z)))
-    colors = [(BLUE, ORANGE, GREEN, PINK)[quarter] for quarter in (offsets[0] > 0) + 2 * (offsets[1] > 0)]
-    cloud.columns[:, star] += (pull - 1) * offsets[:, star]
-    cloud.columns[0] += shear * cloud.columns[1]
-    views = _views(cloud, standardize)
+    numbers = _numbers(x, y, shear, pull, standardize)
     fig = new_figure((7.5, 2.6)) if fig is None else fig
     fig.set_layout_engine("none")
     margins = {"left": 0.085, "right": 0.99, "bottom": 0.25, "top": 0.9, "wspace": 0.45}
-    axes, (first, second) = fig.subplots(1, 4, gridspec_kw=margins), map(as_label, cloud.labels)
-    for ax, (title, points) in zip(axes, views.items(), strict=True):
-        _panel(ax, points, colors, star, title in ("Signs", "Ranks"))
-        ax.set_title(title, y=1)
-        ax.set_xlabel("component 1")
-    axes[0].set(
-        xlabel=f"{first} {'+−'[shear < 0]} {abs(shear):g} {second}" if shear else first, ylabel=second
-    )
-    axes[1].set_ylabel("component 2", labelpad=0)
+    axes = fig.subplots(1, 4, gridspec_kw=margins)
+    for ax, frame, points, star in zip(
+        axes, numbers["frame"], numbers["points"], numbers["star"], strict=True
+    ):
+        ax.scatter(points["x"], points["y"], s=12, c=points["colors"], linewidths=0)
+        ax.plot(star["x"], star["y"], linestyle="", markersize=9, **styled(numbers["key"][0]))
+        if frame["disc"]:
+            ax.add_patch(Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.6, zorder=0))
+        ax.set(box_aspect=1, **titles(frame))
+        ax.locator_params(nbins=3, steps=[1, 2, 5, 10])
+        ax.tick_params(labelsize="small", pad=2)
+    axes[1].yaxis.labelpad = 0
     fig.legend(handles=axes[0].lines, loc="lower right", frameon=False, borderaxespad=0, fontsize="small")
     return fig
 
@@ -147,6 +163,9 @@ def explore_signs_and_ranks(x: ArrayLike | None = None, y: ArrayLike | None = No
     def draw(fig: Figure, data: str, **settings: Any) -> None:
         plot_signs_and_ranks(*clouds[data], **settings, fig=fig)
 
+    def numbers(data: str, **settings: Any) -> Numbers:
+        return _numbers(*clouds[data], **settings)
+
     controls = {
         "data": menu("Cloud", {name: name for name in clouds}),
         "shear": slider("Shear", [step / 4 for step in range(-16, 17)], 2 if x is None else 0),
@@ -154,4 +173,6 @@ def explore_signs_and_ranks(x: ArrayLike | None = None, y: ArrayLike | None = No
         "standardize": tick("Standardize first", True),
     }
     description = "A cloud of points, its standardized version, its signs and its ranks."
-    return Explorer(description, draw, controls, size=(7.5, 2.6))
+    return Explorer(
+        description, draw, controls, size=(7.5, 2.6), name="signs_and_ranks" * (x is None), numbers=numbers
+    )

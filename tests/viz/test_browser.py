@@ -125,7 +125,10 @@ def signs_and_ranks(explorer):
 
 def permutations(explorer):
     explorer.redraws(explorer.choose, "Test", "Wilks")
-    explorer.redraws(explorer.drag, "Permutations", -50)
+    slider = explorer.box.get_by_role("slider", name="Permutations")
+    expect(slider).to_have_attribute("aria-valuetext", "1999")
+    explorer.redraws(slider.press, "ArrowRight")
+    expect(slider).to_have_attribute("aria-valuetext", "4999")
 
 
 def outlier(explorer):
