@@ -34,7 +34,7 @@ class Grid:
 
     file_for_each: str  # the tree is cut into files, loaded on demand, below this control
     # The values of the sliders that are thinned: a list, or how many to take, evenly spaced.
-    thinned: Mapping[str, Sequence[Any] | int] = field(default_factory=dict)
+    thinned: Mapping[str, Any] = field(default_factory=dict)
     last: Sequence[str] = ()  # controls moved to the bottom of the tree, so that dragging them loads no file
     pressed_at: Sequence[Mapping[str, Any]] = ()  # where its button works: changes to the first setting
     note: str = ""
@@ -194,4 +194,6 @@ def publish(names: Iterable[str], cache: Path, folder: Path) -> None:
         shutil.copytree(cache / name, folder / name)
     if folder.exists():
         shutil.copy(SCRIPT, folder)
-        (folder / "vega.js").write_text(vl_convert.javascript_bundle(), encoding="utf-8")
+        (folder / "vega.js").write_text(
+            vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;"), encoding="utf-8"
+        )

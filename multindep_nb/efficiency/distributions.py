@@ -67,7 +67,8 @@ def _check_power(power: float) -> float:
     return check_number("power", power, -20, 20)
 
 
-_Argument, _Value = TypeVar("_Argument"), TypeVar("_Value")
+_Argument = TypeVar("_Argument")
+_Value = TypeVar("_Value")
 
 
 def remembered(

@@ -8,6 +8,8 @@ __all__ = ['check_signs', 'check_ranks', 'check_standardize', 'check_statistic',
            'check_power', 'check_sample_size', 'check_plan']
 
 # %% ../../nbs/labs/keys.ipynb #e0345e19
+import itertools
+import math
 from typing import Any
 
 import numpy as np
@@ -23,19 +25,23 @@ from ..independence.wilks import wilks_test
 from .checks import Stop, exercise, expect, numbers
 
 # %% ../../nbs/labs/keys.ipynb #b6224243
+_SIZES = [(6, 2), (9, 3), (14, 4)]  # the rows and columns of the data on which a function is tried
+
+
 @exercise
 def check_signs(signs: Any) -> str:
     """The spatial sign of each row."""
-    z = Normal().sample(5, 3, rng=1)
-    mistakes = {
-        "Those are the signs of the single entries. Divide the whole row by its length.": np.sign(z),
-        "You divided by the length of each column. Use axis=1.": z / np.linalg.norm(z, axis=0),
-        "You divided by one number for the whole array. Each row has its own length.": z / np.linalg.norm(z),
-        "You divided by the squared length.": z / np.sum(z**2, axis=1, keepdims=True),
-    }
-    expect(
-        signs(z.copy()), spatial_signs(z), "Each row should keep its direction and have length 1.", mistakes
-    )
+    for n, k in _SIZES:
+        z = Normal().sample(n, k, rng=n)
+        whole, squares = np.linalg.norm(z), np.sum(z**2, axis=1, keepdims=True)
+        mistakes = {
+            "Those are the signs of the single entries. Divide the whole row by its length.": np.sign(z),
+            "You divided by the length of each column. Use axis=1.": z / np.linalg.norm(z, axis=0),
+            "You divided by one number for the whole array. Each row has its own length.": z / whole,
+            "You divided by the squared length.": z / squares,
+        }
+        hint = "Each row should keep its direction and have length 1."
+        expect(signs(z.copy()), spatial_signs(z), hint, mistakes)
     z[2] = 0
     expect(signs(z.copy()), spatial_signs(z), "Nearly. A row of zeros must get a sign of zero, and not NaN.")
     return "Only the directions are left."
@@ -44,52 +50,57 @@ def check_signs(signs: Any) -> str:
 @exercise
 def check_ranks(ranks: Any) -> str:
     """The spatial rank of each row."""
-    z = Normal().sample(6, 2, rng=2)
-    right = spatial_ranks(z)
-    mistakes = {
-        "Your ranks point inwards. Take row i minus row j.": -right,
-        "That is the sum of the signs. Divide it by n.": 6 * right,
-        "You averaged over the n - 1 other rows. Row i counts too, with a sign of zero.": right * 6 / 5,
-        "You averaged the differences. Take their signs first.": z - z.mean(axis=0),
-    }
-    expect(ranks(z.copy()), right, "For row i, average the signs of the n rows of z[i] - z.", mistakes)
+    for n, k in _SIZES:
+        z = Normal().sample(n, k, rng=n)
+        right = spatial_ranks(z)
+        mistakes = {
+            "Your ranks point inwards. Take row i minus row j.": -right,
+            "That is the sum of the signs. Divide it by n.": n * right,
+            "You averaged over the n - 1 other rows. Row i counts too, with a sign of zero.": right
+            * n
+            / (n - 1),
+            "You averaged the differences. Take their signs first.": z - z.mean(axis=0),
+        }
+        expect(ranks(z.copy()), right, "For row i, average the signs of the n rows of z[i] - z.", mistakes)
     return "They lie in the unit disc and sum to zero."
 
 # %% ../../nbs/labs/keys.ipynb #5c102672
 @exercise
 def check_standardize(standardize: Any) -> str:
     """The rows times an inverse square root of a shape."""
-    z, shape = Normal().sample(5, 2, rng=3), np.array([[1.6, 0.7], [0.7, 0.4]])
-    rows, inverse = numbers(standardize(z.copy(), shape.copy()), z.shape), np.linalg.inv(shape)
-    root = np.linalg.cholesky(inverse)
-    mistakes = {
-        "You used the inverse of the shape. You need a square root of that.": z @ inverse @ inverse @ z.T,
-        "You used a root of the shape itself, which stretches the cloud further.": z @ shape @ z.T,
-        "Your root is the wrong way round. Transpose it.": z @ root.T @ root @ z.T,
-        "You scaled each column, which leaves the slant.": z / np.diag(shape) @ z.T,
-    }
-    hint = "Return z @ A, where A @ A.T is the inverse of the shape."
-    expect(rows @ rows.T, z @ inverse @ z.T, hint, mistakes)
+    for n, k in _SIZES:
+        z, shape = Normal().sample(n, k, rng=n), np.cov(Normal().sample(n, k, rng=k).cumsum(axis=1).T)
+        rows, inverse = numbers(standardize(z.copy(), shape.copy()), z.shape), np.linalg.inv(shape)
+        root = np.linalg.cholesky(inverse)
+        mistakes = {
+            "You used the inverse of the shape. You need a square root of that.": z @ inverse @ inverse @ z.T,
+            "You used a root of the shape itself, which stretches the cloud further.": z @ shape @ z.T,
+            "Your root is the wrong way round. Transpose it.": z @ root.T @ root @ z.T,
+            "You scaled each column, which leaves the slant.": z / np.diag(shape) @ z.T,
+        }
+        hint = "Return z @ A, where A @ A.T is the inverse of the shape."
+        expect(rows @ rows.T, z @ inverse @ z.T, hint, mistakes)
     return "Any other root would differ only by a turn or a reflection."
 
 
 @exercise
 def check_statistic(statistic: Any) -> str:
     """Spearman's statistic from the ranks of two blocks."""
-    x, y = Normal().sample(20, 2, rng=4), Normal().sample(20, 3, rng=5)
-    a, b = (spatial_ranks(block, shape=rank_shape(block)) for block in (x, y))
-    right, constants = spearman_test(x, y).statistic, np.sum(a**2) * np.sum(b**2) / 20**2
-    mistakes = {
-        "The factor n is missing.": right / 20,
-        "The factor p q is missing.": right / 6,
-        "You have not divided by the two constants.": right * constants,
-        "The constants are already squares. Do not square them again.": right / constants,
-        "Divide by the squared constants, not by their roots.": right * constants**0.5,
-        "a.T @ b is a sum. Divide it by n before you square it.": right * 20**2,
-        "Each constant is the mean squared length of a row, not the mean squared entry.": right * 6,
-    }
-    hint = "The squared norm of a matrix is the sum of its squared entries."
-    expect(statistic(a, b), right, hint, mistakes, within=1e-4)
+    for n, p, q in [(20, 2, 3), (13, 4, 2), (31, 3, 3)]:
+        x, y = Normal().sample(n, p, rng=4), Normal().sample(n, q, rng=5)
+        a, b = (spatial_ranks(block, shape=rank_shape(block)) for block in (x, y))
+        right, constants = spearman_test(x, y).statistic, np.sum(a**2) * np.sum(b**2) / n**2
+        mistakes = {
+            "The factor n is missing.": right / n,
+            "The factor p q is missing.": right / (p * q),
+            "You have not divided by the two constants.": right * constants,
+            "The constants are already squares. Do not square them again.": right / constants,
+            "Divide by the squared constants, not by their roots.": right * constants**0.5,
+            "a.T @ b is a sum. Divide it by n before you square it.": right * n**2,
+            "Each constant is the mean squared length of a row, not the mean squared entry.": right * p * q,
+        }
+        hint = "The squared norm of a matrix is the sum of its squared entries."
+        expect(statistic(a, b), right, hint, mistakes, within=1e-4)
     return "That is the number that spearman_test reports."
 
 # %% ../../nbs/labs/keys.ipynb #906c5d30
@@ -109,45 +120,74 @@ def check_shuffle(shuffle: Any) -> str:
         orders.add(tuple(rows[:, 0]))
     if len(orders) < 6:
         raise Stop("Some orders never come up. Draw each one afresh from rng.")
+    for n, k in _SIZES:
+        y = Normal().sample(n, k, rng=n)
+        rows = numbers(shuffle(y.copy(), rng), y.shape)
+        if sorted(rows.tolist()) != sorted(y.tolist()):
+            raise Stop("It should return the rows of any y, however many there are.")
     return "It breaks the link between the blocks, and nothing else."
 
 
 @exercise
 def check_pvalue(pvalue: Any) -> str:
     """The p-value from random permutations."""
-    draws = np.array([1.0, 2, 2, 3, 5, 5, 5, 7, 8, 4, 0, 1])
-    mistakes = {
-        "Count the observed pairing too, above and below the line.": 5 / 12,
-        "A draw that ties with the observed value counts against it. Use >=.": 3 / 13,
-        "Count ties, with >=, and count the observed pairing too.": 2 / 12,
-        "The observed pairing also adds one below the line.": 6 / 12,
-        "The observed pairing also adds one above the line.": 5 / 13,
-        "You counted the wrong tail. Large values speak against independence.": 11 / 13,
-    }
-    expect(
-        pvalue(5.0, draws.copy()), 6 / 13, "Count the draws that are at least the observed value.", mistakes
-    )
-    expect(pvalue(9.0, draws.copy()), 1 / 13, "It should also work when no draw is as large.")
+    rng = np.random.default_rng(1)
+    for total, observed in [(12, 5.0), (37, 6.0), (99, 2.0), (20, 9.0)]:
+        draws = rng.integers(9, size=total).astype(float)
+        above, ties = np.sum(draws > observed), np.sum(draws == observed)
+        count = above + ties
+        mistakes = {
+            "Count the observed pairing too, above and below the line.": count / total,
+            "A draw that ties with the observed value counts against it. Use >=.": (above + 1) / (total + 1),
+            "Count ties, with >=, and count the observed pairing too.": above / total,
+            "The observed pairing also adds one below the line.": (count + 1) / total,
+            "The observed pairing also adds one above the line.": count / (total + 1),
+            "You counted the wrong tail. Large values speak against independence.": 1 - above / (total + 1),
+        }
+        hint = "Count the draws that are at least the observed value."
+        expect(pvalue(observed, draws.copy()), (count + 1) / (total + 1), hint, mistakes)
     return "It can never be zero."
 
 # %% ../../nbs/labs/keys.ipynb #dd6b8e01
+def _products(x: Any, y: Any) -> float:
+    return float(np.sum(x * y))
+
+
+def _closeness(x: Any, y: Any) -> float:
+    return -float(np.sum(np.abs(x - y)))
+
+
 @exercise
 def check_exact(exact_pvalue: Any) -> str:
     """The p-value from all permutations."""
-    # Of the 24 orders of y, one gives the statistic 30 and three give 29, as observed.
-    x, y = np.array([[1.0], [2], [3], [4]]), np.array([[1.0], [3], [2], [4]])
-    mistakes = {
-        "The observed order is already in the list, so add nothing.": 5 / 25,
-        "Ties count, the observed order among them. Use >=.": 1 / 24,
-        "Every order gave the same statistic. Reorder y alone.": 1,
-    }
-    answer = exact_pvalue(lambda a, b: float(np.sum(a * b)), x, y)
-    expect(
-        answer,
-        4 / 24,
-        "Find the share of all orders of y that do at least as well as the observed one.",
-        mistakes,
-    )
+    # Whole numbers make the ties exact. In the first case no two of the mistakes give the same value.
+    for statistic, column in [
+        (_products, [2, 1, 5, 3, 4]),
+        (_closeness, [3, 1, 2, 4]),
+        (_closeness, [1, 5, 2, 3, 6, 4]),
+    ]:
+        n, total = len(column), math.factorial(len(column))
+        x, y = np.arange(1.0, n + 1)[:, None], np.array(column, dtype=float)[:, None]
+        gaps = np.array([statistic(x, np.array(rows)) for rows in itertools.permutations(y)]) - statistic(
+            x, y
+        )
+        count, orders = np.sum(gaps >= 0), "The count is right. Divide it by the number of orders, n!"
+        mistakes = {
+            "The observed order is already in the list, so add nothing.": (count + 1) / (total + 1),
+            "The observed order is already in the list, so add nothing above the line.": (count + 1) / total,
+            "Ties count, the observed order among them. Use >=.": np.mean(gaps > 0),
+            "You counted the wrong tail. Large values speak against independence.": np.mean(gaps <= 0),
+            "Every order gave the same statistic. Reorder y alone.": 1,
+            f"{orders}, and not by n! + 1.": count / (total + 1),
+            f"{orders}, and not by n! - 1.": count / (total - 1),
+            f"{orders}, and not by the number of rows.": count / n,
+            f"{orders}, and not by n squared.": count / n**2,
+            f"{orders}, to make it a share.": count,
+        }
+        hint = (
+            "Find the share of all orders of y that do at least as well, by the statistic that you are given."
+        )
+        expect(exact_pvalue(statistic, x.copy(), y.copy()), count / total, hint, mistakes)
     return "No seed, and no Monte Carlo error."
 
 
@@ -162,16 +202,17 @@ def check_resamples(count: Any) -> str:
 @exercise
 def check_spoil(spoil: Any) -> str:
     """A copy of a block with one cell moved."""
-    block, cell = Normal().sample(4, 2, rng=6), np.outer([1, 0, 0, 0], [1, 0])
-    answer = numbers(spoil(handed := block.copy(), 50.0), block.shape)
-    if not np.array_equal(handed, block):
-        raise Stop("Your function changed the block that it was given. Work on block.copy().")
-    mistakes = {
-        "You moved the whole first row. Move only its first entry.": block + [[50], [0], [0], [0]],
-        "You moved the whole first column, which no test would notice.": block + [50, 0],
-        "You replaced the entry. Add to it.": np.where(cell, 50, block),
-    }
-    expect(answer, block + 50 * cell, "Add size to the entry in row 0 and column 0.", mistakes)
+    for (n, k), size in zip(_SIZES, [50.0, -7.0, 0.5], strict=True):
+        block, row, column = Normal().sample(n, k, rng=n), np.eye(n, 1), np.eye(1, k)
+        answer = numbers(spoil(handed := block.copy(), size), block.shape)
+        if not np.array_equal(handed, block):
+            raise Stop("Your function changed the block that it was given. Work on block.copy().")
+        mistakes = {
+            "You moved the whole first row. Move only its first entry.": block + size * row,
+            "You moved the whole first column, which no test would notice.": block + size * column,
+            "You replaced the entry. Add to it.": np.where(row * column, size, block),
+        }
+        expect(answer, block + size * row * column, "Add size to the entry in row 0 and column 0.", mistakes)
     return "The original is safe."
 
 
@@ -186,37 +227,38 @@ def check_breakdown(count: Any) -> str:
     return "It takes a majority. No estimate that follows shifts of the data can resist more."
 
 # %% ../../nbs/labs/keys.ipynb #1fde029c
+def _relative(z: Any, centre: Any, shape: Any) -> Any:
+    found = np.sqrt(np.sum((z - centre) @ np.linalg.inv(shape) * (z - centre), axis=1))
+    return found / np.median(found)
+
+
 @exercise
 def check_distances(distances: Any) -> str:
     """Each row's robust distance from the centre, over the median of those distances."""
-    z = Normal().sample(21, 2, rng=7) @ np.array([[2.0, 1], [0, 1]])
-    z[:3] += [5, -9]
-
-    def relative(centre: Any, shape: Any, power: float = 0.5) -> Any:
-        found = np.sum((z - centre) @ np.linalg.inv(shape) * (z - centre), axis=1) ** power
-        return found / np.median(found)
-
-    centre, shape = hettmansperger_randles(z)
-    mistakes = {
-        "You used the mean and the covariance, which the outliers have bent.": relative(
-            z.mean(0), np.cov(z.T)
-        ),
-        "Those are plain distances. Use the shape too.": relative(centre, np.eye(2)),
-        "Those are squared distances.": relative(centre, shape, 1),
-        "You used the shape where its inverse belongs.": relative(centre, np.linalg.inv(shape)),
-    }
-    hint = "Subtract the centre, apply the formula to each row, and divide by the median."
-    expect(distances(z.copy()), relative(centre, shape), hint, mistakes, within=1e-4)
+    for n, k in [(21, 2), (35, 3)]:
+        z = Normal().sample(n, k, rng=7).cumsum(axis=1)
+        z[:3, :2] += [5, -9]
+        centre, shape = hettmansperger_randles(z)
+        right, classical = _relative(z, centre, shape), _relative(z, z.mean(axis=0), np.cov(z.T))
+        mistakes = {
+            "You used the mean and the covariance, which the outliers have bent.": classical,
+            "Those are plain distances. Use the shape too.": _relative(z, centre, np.eye(k)),
+            "Those are squared distances.": right**2,
+            "You used the shape where its inverse belongs.": _relative(z, centre, np.linalg.inv(shape)),
+        }
+        hint = "Subtract the centre, apply the formula to each row, and divide by the median."
+        expect(distances(z.copy()), right, hint, mistakes, within=1e-4)
     return "A typical row is at 1, whatever the units."
 
 
 @exercise
 def check_worst_case(worst_case: Any) -> str:
     """The largest p-value with any one row left out."""
-    x = Normal().sample(12, 2, rng=8)
-    y = x + Normal().sample(12, 2, rng=9)
-    for test in (wilks_test, spearman_test):
-        pvalues = [test(np.delete(x, i, axis=0), np.delete(y, i, axis=0)).pvalue for i in range(12)]
+    cases: list[tuple[Any, int]] = [(wilks_test, 12), (spearman_test, 15)]
+    for test, n in cases:
+        x = Normal().sample(n, 2, rng=8)
+        y = x + Normal().sample(n, 2, rng=9)
+        pvalues = [test(np.delete(x, i, axis=0), np.delete(y, i, axis=0)).pvalue for i in range(n)]
         mistakes = {
             "That is the smallest p-value. The worst case is the largest.": min(pvalues),
             "That is the p-value with every row in.": test(x, y).pvalue,
@@ -248,7 +290,7 @@ def check_power(power: Any) -> str:
     """The power of a chi-square test."""
     from scipy.stats import chi2, ncx2
 
-    for shift, df, alpha in [(8.0, 6, 0.05), (3.0, 1, 0.01)]:
+    for shift, df, alpha in [(8.0, 6, 0.05), (3.0, 1, 0.01), (21.5, 12, 0.001)]:
         right = ncx2.sf(chi2.isf(alpha, df), df, shift)
         mistakes = {
             "That is the chance of missing the effect. Use sf, not cdf.": 1 - right,

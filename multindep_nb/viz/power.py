@@ -68,7 +68,7 @@ def _numbers(
     }
     for key in keys:
         style = line_style(key) | {"test": key}
-        missing = {"x": [], "y": [], "label": f"{style['label']} (no limit)"}
+        missing = {"x": [], "y": [], "label": f"{style['label']} (no curve)"}
         numbers["curves"].append(style | ({"x": effects, "y": limits[key]} if key in limits else missing))
     if count:
         table = simulate_power(

@@ -166,7 +166,7 @@ def power(box, state):
         expect(box.get_by_role("alert")).to_contain_text("variance is infinite")
         return
     keys = [key for key in ticked(state) if key != "wilks" or df > 4]
-    assert box.get_by_text("(no limit)").count() == len(ticked(state)) - len(keys)
+    assert box.get_by_text("(no curve)").count() == len(ticked(state)) - len(keys)
     assert len(box.evaluate(MARKS, [0, "line"])) == 51 * len(keys)
     for key in keys:
         effects, powers = np.transpose(box.evaluate(MARKS, [0, "line", line_style(key)["color"]]))
