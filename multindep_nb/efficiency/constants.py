@@ -132,6 +132,7 @@ def score_gains(dist: ScaleMixture, k: int, score: Callable[[Floats], Floats]) -
 
     def estimate(step: float) -> Floats:
         scales, weights = mixing_rule(law, step, powers=(-1, 0, 1))
+        # The integrals are over log r, whose density has a width near 1 / sqrt(2 k).
         width = 0.8 * step / math.sqrt(k)
         r = np.exp(np.arange(np.log(scales.min() * shortest), np.log(scales.max() * longest), width))
         pieces = [radial_law(piece, k, scales, weights) for piece in np.array_split(r, len(r) // 1000 + 1)]

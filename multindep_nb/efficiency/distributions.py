@@ -96,6 +96,16 @@ class ScaleMixture(ABC):
 
     To add one, subclass this and define `mixing_law`, for example as `return scipy.stats.expon()`.
     An instance can then be the `dist` of `are`, `limiting_power` and the other efficiency functions.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> from scipy import stats
+    >>> class Laplace(mi.ScaleMixture):
+    ...     def mixing_law(self):
+    ...         return stats.expon()
+    >>> round(Laplace().scale_moment(4), 3)
+    2.0
     """
 
     @abstractmethod
@@ -142,7 +152,14 @@ class ScaleMixture(ABC):
 # %% ../../nbs/efficiency/distributions.ipynb #1bea8f1d
 @dataclass(frozen=True)
 class Normal(ScaleMixture):
-    """The standard normal distribution, in any dimension. See `ScaleMixture` for its methods."""
+    """The standard normal distribution, in any dimension. See `ScaleMixture` for its methods.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.Normal().sample(100, 3, rng=0).shape
+    (100, 3)
+    """
 
     def mixing_law(self) -> Any:
         return [(1.0, 1.0)]
@@ -158,6 +175,12 @@ class ContaminatedNormal(ScaleMixture):
         The probability that a row is stretched, from 0 to 1.
     scale : float
         The factor by which it is stretched: a ratio of standard deviations, not of variances.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> round(mi.ContaminatedNormal(0.1, 3).scale_moment(2), 3)  # the variance of a coordinate
+    1.8
     """
 
     eps: float
@@ -182,6 +205,12 @@ class StudentT(ScaleMixture):
     ----------
     df : float
         The degrees of freedom, above 0. 1 gives the Cauchy distribution and `math.inf` the normal.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> round(mi.StudentT(4).scale_moment(2), 3)  # the variance of a coordinate
+    2.0
     """
 
     df: float
@@ -196,6 +225,7 @@ class StudentT(ScaleMixture):
         return [(1.0, 1.0)] if self.df == math.inf else stats.invgamma(self.df / 2, scale=self.df / 2)
 
     def scale_moment(self, power: float) -> float:
+        # The closed form stays exact right up to power = df, where the moment becomes infinite.
         half, df = _check_power(power) / 2, float(self.df)
         if df == math.inf:
             return 1.0
