@@ -62,6 +62,13 @@ def hettmansperger_randles(x: ArrayLike) -> LocationAndShape:
     -------
     location : ndarray of length k
     shape : ndarray, k x k, with trace k
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> location, shape = mi.hettmansperger_randles(mi.datasets.heptathlon()[["hurdles", "run200m", "run800m"]])
+    >>> location.round(2)
+    array([ 13.72,  24.57, 134.93])
     """
     fit, location = fit_center(one_block(x))
     return LocationAndShape(location, fit.shape())
@@ -79,6 +86,13 @@ def tyler_shape(x: ArrayLike, *, center: ArrayLike | None = None) -> Floats:
     Returns
     -------
     ndarray, k x k, with trace k
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.tyler_shape(mi.datasets.frets()[["l1", "b1"]]).round(2)
+    array([[1.29, 0.78],
+           [0.78, 0.71]])
     """
     block = one_block(x)
     fit, _ = fit_center(block) if center is None else fit_tyler(block, point(center, block, "center"))

@@ -32,6 +32,12 @@ def hodges_lehmann(x: ArrayLike) -> Floats:
     Returns
     -------
     ndarray of length k
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.hodges_lehmann([1, 2, 3, 4, 100])
+    array([3.])
     """
     block = one_block(x)
     if block.n**2 * block.k > MAX_VALUES:

@@ -97,6 +97,12 @@ def oja_median(x: ArrayLike) -> Floats:
     Returns
     -------
     ndarray of length k
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.oja_median(mi.datasets.frets()[["l1", "b1"]]).round(1)
+    array([187.2, 151.5])
     """
     fit, median = fit_oja(one_block(x))
     return fit.original(median)

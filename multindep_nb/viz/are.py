@@ -64,6 +64,13 @@ def plot_are(
     -------
     Axes
         A diamond on each bar marks the efficiency on normal data.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> ax = mi.plot_are(mi.StudentT(5), 3, 3, tests=["quadrant", "spearman"])
+    >>> [text.get_text() for text in ax.texts]
+    ['0.923', '1.142']
     """
     numbers = _numbers(dist, p, q, tests)
     (frame,), (normal,), (wilks,), bars = (numbers[part] for part in ("frame", "normal", "wilks", "bars"))
@@ -89,6 +96,12 @@ def explore_are() -> Explorer:
     -------
     ipywidgets.VBox
         It appears when it is the last line of a cell.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.explore_are()
+    <Explorer, for Jupyter or Voila: ...>
     """
 
     def draw(fig: Figure, **settings: Any) -> None:

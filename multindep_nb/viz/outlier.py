@@ -139,6 +139,13 @@ def plot_outlier(
     -------
     Axes
         A curve has a gap where its test refuses the altered data.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> heads = mi.datasets.frets()
+    >>> mi.plot_outlier(heads[["l1", "b1"]], heads[["l2", "b2"]], row=0, column="l1", value=250).get_title()
+    'p-values with the cell at 250'
     """
     numbers = _numbers(x, y, row, column, value, values, tests)
     ax, (frame,), (level,) = axes_or_new(ax), numbers["frame"], numbers["level"]
@@ -168,6 +175,12 @@ def explore_outlier(x: ArrayLike | None = None, y: ArrayLike | None = None) -> E
     -------
     ipywidgets.VBox
         It appears when it is the last line of a cell.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.explore_outlier()
+    <Explorer, for Jupyter or Voila: ...>
     """
     pairs = data_sets(x, y)
     data, column = menu("Data", {name: name for name in pairs}), menu("Column", {})

@@ -94,6 +94,13 @@ def plot_permutations(
     -------
     Axes
         The moment curve is drawn for the tests that have `method="moments"`.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> heads = mi.datasets.frets()
+    >>> mi.plot_permutations(heads[["l1", "b1"]], heads[["l2", "b2"]], rng=0).get_title()
+    'Spearman test, 25 rows'
     """
     numbers = _numbers(x, y, test, n_resamples, rng)
     ax, (bars,), (observed,) = axes_or_new(ax), numbers["bars"], numbers["observed"]
@@ -119,6 +126,12 @@ def explore_permutations(x: ArrayLike | None = None, y: ArrayLike | None = None)
     -------
     ipywidgets.VBox
         It appears when it is the last line of a cell.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.explore_permutations()
+    <Explorer, for Jupyter or Voila: ...>
     """
     pairs = data_sets(x, y)
 

@@ -106,6 +106,12 @@ def plot_power(
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.plot_power(mi.StudentT(5), 3, 3, n=100).get_title()
+    'StudentT(df=5), p = 3, q = 3, n = 100'
     """
     numbers = _numbers(dist, p, q, n, tests, alpha, n_replications, rng)
     ax, (level,) = axes_or_new(ax), numbers["level"]
@@ -134,6 +140,12 @@ def explore_power() -> Explorer:
     -------
     ipywidgets.VBox
         It appears when it is the last line of a cell.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.explore_power()
+    <Explorer, for Jupyter or Voila: ...>
     """
     button = widgets.Button(description="Simulate", button_style="primary", tooltip="Takes a few seconds")
     generator = np.random.default_rng(0)  # each click draws new samples

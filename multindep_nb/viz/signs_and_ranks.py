@@ -117,6 +117,13 @@ def plot_signs_and_ranks(
     -------
     Figure
         A row has one colour in all four panels, that of its quarter of the cloud before the shear.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> fig = mi.plot_signs_and_ranks(mi.datasets.frets()[["l1", "b1"]], shear=2)
+    >>> [ax.get_title() for ax in fig.axes]
+    ['Data', 'Standardized', 'Signs', 'Ranks']
     """
     numbers = _numbers(x, y, shear, pull, standardize)
     fig = new_figure((7.5, 2.6)) if fig is None else fig
@@ -150,6 +157,12 @@ def explore_signs_and_ranks(x: ArrayLike | None = None, y: ArrayLike | None = No
     -------
     ipywidgets.VBox
         It appears when it is the last line of a cell.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.explore_signs_and_ranks()
+    <Explorer, for Jupyter or Voila: ...>
     """
     clouds: dict[str, tuple[ArrayLike, ArrayLike | None]] = {}
     if x is not None:
