@@ -66,6 +66,7 @@ def _is_wordy(row: list[str], numeric: list[bool]) -> bool:
 
 # %% ../../nbs/files/layout.ipynb #64ca3ad8
 MAX_HEADER_ROWS = 10  # a longer run of words is data
+_NO_UNIT = {"", "-", "–", "—"}
 
 
 def _header_over_row_names(rows: Rows, first: int) -> int | None:
@@ -91,12 +92,13 @@ def _find_header(rows: Rows, remarks: set[int]) -> int:
             message += option("header_row", first - 1) + " if the row above has the names, "
         message += option("header_row", first) + " if these are the names (or their row, if it is another)"
         raise InputError(message + ", or " + option("header_row", 0) + " if there are none")
-    extra = list(takewhile(lambda number: _is_wordy(rows[number], numeric), below))
+    extra = list(takewhile(lambda n: _is_wordy(rows[n], numeric) or set(rows[n]) <= _NO_UNIT, below))
     if 0 < len(extra) < MAX_HEADER_ROWS:
         which = f"{first} and {extra[0]} both" if len(extra) == 1 else f"{first} to {extra[-1]} all"
         message = f"rows {which} look like column names, units or descriptions; give "
         message += _skipping(extra) + f" to use the names in row {first}, or "
-        raise InputError(message + option("header_row", extra[-1]) + f" to use those in row {extra[-1]}")
+        message += option("header_row", extra[-1]) + f" to use those in row {extra[-1]}, or "
+        raise InputError(message + option("header_row", first) + f" if row {extra[0]} is a subject")
     return first
 
 # %% ../../nbs/files/layout.ipynb #f26914cd

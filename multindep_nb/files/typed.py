@@ -68,6 +68,8 @@ def split_typed(content: bytes, encoding: str | None) -> tuple[list[str], Rows, 
     for signature, (kind, function) in _SIGNATURES.items():
         if re.match(signature, content):
             with reading(f"{kind} file"):
+                if function == "read_xport" and len(content) % 80:  # it states no number of rows
+                    raise EOFError("the last record of 80 bytes is cut short")
                 frame, labels = (
                     _read_stat(content, function, encoding) if function else _read_parquet(content)
                 )

@@ -131,3 +131,9 @@ def test_a_missing_library_is_not_blamed_on_the_file(tmp_path, monkeypatch):
 
 def test_text_that_begins_like_a_signature_is_text():
     assert list(mi.read_table(b"PAR1,PAR2\n1,2\n")) == ["PAR1", "PAR2"]
+
+
+def test_a_transport_file_that_lost_its_last_row_is_refused(tmp_path):
+    pyreadstat.write_xport(pd.DataFrame({"a": np.arange(20.0)}), tmp_path / "t")
+    with pytest.raises(mi.InputError, match="damaged"):
+        mi.read_table((tmp_path / "t").read_bytes()[:-8])

@@ -26,7 +26,7 @@ def test_a_title_over_the_second_column_is_no_header():
     assert list(read_table(b",Title\na,b\n1,2\n3,5\n")) == ["a", "b"]
 
 
-@pytest.mark.parametrize("units", [",cm,kg,s", ",cm,,", "unit,,%,-"])
+@pytest.mark.parametrize("units", [",cm,kg,s", ",cm,,", ",-,-,-", "unit,,%,-"])
 def test_a_row_of_units_is_named(units):
     with pytest.raises(InputError, match="rows 1 and 2 .*units.*skip_rows=2"):
         read_table(f"g,a,b,c\n{units}\nx,1,2,3\ny,4,1,7\nx,2,9,5\n".encode())
