@@ -32,73 +32,66 @@ website:
       - text: Quick start
         href: index.ipynb
       - choosing.ipynb
-      - section: Signs, ranks and shapes
+      - section: A first test
         contents:
           - estimators/signs_ranks.ipynb
-          - estimators/standardize.ipynb
-          - estimators/iteration.ipynb
-          - estimators/spatial_median.ipynb
           - estimators/shapes.ipynb
-          - estimators/hettmansperger_randles.ipynb
-          - estimators/hodges_lehmann.ipynb
-          - estimators/oja_median.ipynb
-          - estimators/interdirections.ipynb
-          - estimators/rank_matrices.ipynb
-          - estimators/scores.ipynb
-      - section: Null distributions
-        contents:
-          - null/laws.ipynb
-          - null/weighted_chi_square.ipynb
+          - independence/spearman.ipynb
+          - labs/signs_and_ranks.ipynb
           - null/rearrangements.ipynb
-          - null/moments.ipynb
-          - null/combine.ipynb
-          - null/pvalues.ipynb
-          - null/cautions.ipynb
-          - null/size_study.ipynb
-      - section: Independence
+          - null/laws.ipynb
+          - labs/permutation_tests.ipynb
+      - section: More tests
         contents:
           - independence/framework.ipynb
           - independence/wilks.ipynb
-          - independence/puri_sen.ipynb
+          - estimators/spatial_median.ipynb
+          - estimators/hettmansperger_randles.ipynb
           - independence/quadrant.ipynb
-          - independence/spearman.ipynb
           - independence/kendall.ipynb
+          - labs/robustness.ipynb
+          - estimators/scores.ipynb
           - independence/rank_scores.ipynb
-          - independence/interdirections.ipynb
-          - independence/association.ipynb
-          - independence/large_samples.ipynb
           - independence/compare.ipynb
-          - independence/limits.ipynb
       - section: Location
         contents:
           - location/one_sample.ipynb
+          - estimators/hodges_lehmann.ipynb
           - location/several_samples.ipynb
           - location/compare.ipynb
+      - section: Real studies
+        contents:
+          - null/size_study.ipynb
+          - independence/limits.ipynb
       - section: Efficiency and power
         contents:
           - efficiency/distributions.ipynb
-          - efficiency/constants.ipynb
           - efficiency/alternatives.ipynb
-          - efficiency/are.ipynb
-          - efficiency/marginal.ipynb
+          - efficiency/constants.ipynb
           - efficiency/noncentrality.ipynb
+          - efficiency/are.ipynb
           - efficiency/power.ipynb
           - efficiency/simulation.ipynb
-          - efficiency/taskinen_oja_randles.ipynb
-          - efficiency/taskinen_kankainen_oja.ipynb
-          - efficiency/el_maache_lepage.ipynb
+          - labs/planning.ipynb
       - section: Case studies
         contents:
           - case_studies/aerobic.ipynb
           - case_studies/heptathlon.ipynb
           - case_studies/head_sizes.ipynb
           - case_studies/skulls.ipynb
-      - section: Labs
+      - section: Further topics
         contents:
-          - labs/signs_and_ranks.ipynb
-          - labs/permutation_tests.ipynb
-          - labs/robustness.ipynb
-          - labs/planning.ipynb
+          - null/moments.ipynb
+          - null/cautions.ipynb
+          - independence/large_samples.ipynb
+          - independence/puri_sen.ipynb
+          - estimators/rank_matrices.ipynb
+          - null/weighted_chi_square.ipynb
+          - independence/association.ipynb
+          - efficiency/marginal.ipynb
+          - estimators/oja_median.ipynb
+          - estimators/interdirections.ipynb
+          - independence/interdirections.ipynb
       - section: Explorers
         contents:
           - viz/signs_and_ranks.ipynb
@@ -107,6 +100,13 @@ website:
           - viz/are.ipynb
           - viz/power.ipynb
           - viz/upload.ipynb
+      - lecturers.ipynb
+      - section: The papers
+        contents:
+          - reference/published.ipynb
+          - efficiency/taskinen_oja_randles.ipynb
+          - efficiency/taskinen_kankainen_oja.ipynb
+          - efficiency/el_maache_lepage.ipynb
       - section: Reference
         contents:
           - reference/functions.ipynb
@@ -115,9 +115,8 @@ website:
           - reference/notation.ipynb
           - reference/formats.ipynb
           - reference/speed.ipynb
-          - reference/published.ipynb
           - reference/from_r.ipynb
-          - reference/bibliography.ipynb
+      - reference/bibliography.ipynb
       - section: Internals
         contents:
           - section: Input and results
@@ -132,6 +131,12 @@ website:
               - core/report.ipynb
               - core/work.ipynb
               - null/comparison.ipynb
+          - section: Behind the tests
+            contents:
+              - estimators/standardize.ipynb
+              - estimators/iteration.ipynb
+              - null/combine.ipynb
+              - null/pvalues.ipynb
           - section: Kernels
             contents:
               - kernels/jit.ipynb
