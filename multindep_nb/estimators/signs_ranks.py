@@ -49,8 +49,8 @@ def apply_matrix(matrix: Floats, columns: Floats) -> Floats:
 
 # %% ../../nbs/estimators/signs_ranks.ipynb #4d1d82ba
 def unit_vectors(z: Floats) -> Floats:
-    """The spatial sign of each subject of a k x n array."""
-    largest = np.abs(z).max(axis=0)
+    """The spatial sign of each subject of a k x n array: inside the package, data are stored by column."""
+    largest = np.abs(z).max(axis=0)  # divided out first, so that squaring cannot overflow
     scaled = z / np.where(largest > 0, largest, 1)
     return np.asarray(scaled / np.maximum(np.sqrt(np.sum(scaled * scaled, axis=0)), 1))
 
@@ -70,6 +70,14 @@ def spatial_signs(x: ArrayLike, *, center: ArrayLike | None = None, shape: Array
     Returns
     -------
     ndarray, n x k
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.spatial_signs([[3, 4], [0, -2], [0, 0]])
+    array([[ 0.6,  0.8],
+           [ 0. , -1. ],
+           [ 0. ,  0. ]])
     """
     block = one_block(x)
     centred = block.columns - point(center, block, "center")[:, None]
@@ -90,6 +98,15 @@ def spatial_ranks(x: ArrayLike, *, shape: ArrayLike | None = None) -> Floats:
     -------
     ndarray, n x k
         The ranks lie in the unit ball and sum to zero.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.spatial_ranks([[0, 0], [3, 4], [6, 8], [600, 800]]).round(2)
+    array([[-0.45, -0.6 ],
+           [-0.15, -0.2 ],
+           [ 0.15,  0.2 ],
+           [ 0.45,  0.6 ]])
     """
     block = one_block(x)
     z = block.columns if shape is None else block.columns - np.median(block.columns, axis=1, keepdims=True)
