@@ -13,6 +13,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from tools.notebooks import code, code_cells, directives, only_imports
+from tools.run import solutions
 
 EXPORTS = {"default_exp", "export", "exporti", "exports"}
 DOCSTRING_SECTIONS = re.compile(r'\n\n +\w[\w ]*\n +-{3,}\n.*?(\n +""")', re.DOTALL)
@@ -26,6 +27,12 @@ def _defined(source: str) -> Iterator[str]:
         elif isinstance(node, ast.Assign | ast.AnnAssign):
             names = (name for name in ast.walk(node) if isinstance(name, ast.Name))
             yield from (name.id for name in names if isinstance(name.ctx, ast.Store))
+
+
+def _used(source: str) -> set[str]:
+    """The names that a cell reads, outside its shell commands and magics."""
+    nodes = ast.walk(ast.parse(re.sub(r"^( *)[!%].*", r"\1pass", source, flags=re.MULTILINE)))
+    return {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)}
 
 
 def _imports(source: str, module: str, words: set[str]) -> Iterator[str]:
@@ -67,8 +74,8 @@ def lesson(notebook: NotebookNode) -> NotebookNode:
         cells.remove(first)
     if exported:
         blocks = [c.source for c in cells if c.cell_type == "code"]
-        blocks += [b for c in cells for b in re.findall(r"(?<!`)```python\n(.*?)```", c.source, re.DOTALL)]
-        words = set(re.findall(r"(?<![\w.])\w+", "\n".join(blocks)))
+        blocks += [b for c in notebook.cells if c.cell_type == "markdown" for b in solutions(c.source)]
+        words = {name for block in blocks for name in _used(block)}
         source = "\n".join(cell.source for cell in exported)
         setup += _imports(source, directives(exported[0]).get("default_exp", ""), words)
     if setup:

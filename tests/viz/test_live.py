@@ -162,8 +162,8 @@ def are(box, state):
 
 def power(box, state):
     df = state.get("Tails (df)", 5)
-    if df <= 2:
-        expect(box.get_by_role("alert")).to_contain_text("variance is infinite")
+    if (few := state["Rows"] < sum(columns(state)) + 2) or df <= 2:
+        expect(box.get_by_role("alert")).to_contain_text("too few" if few else "variance is infinite")
         return
     keys = [key for key in ticked(state) if key != "wilks" or df > 4]
     assert box.get_by_text("(no curve)").count() == len(ticked(state)) - len(keys)
