@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 # Numba loads a quarter of a second faster from here than from deep in a chain of imports.
 import numba as _numba  # noqa: F401
+from .independence.distance_covariance import distance_covariance_test
+from .location.brunner_munzel import brunner_munzel_test
+from .location.energy import energy_test
 
 from .core.errors import ConvergenceError, InputError, LimitError
 from .core.results import TestResult
@@ -51,22 +54,22 @@ if TYPE_CHECKING:
 
 # %% auto #0
 __all__ = ['spearman_test', 'kendall_test', 'quadrant_test', 'rank_score_test', 'interdirection_test', 'wilks_test',
-           'pillai_test', 'puri_sen_test', 'association_test', 'compare_independence', 'hotelling_test', 'sign_test',
-           'signed_rank_test', 'manova_test', 'mood_test', 'kruskal_test', 'compare_location', 'spatial_signs',
-           'spatial_ranks', 'spatial_median', 'oja_median', 'hodges_lehmann', 'hettmansperger_randles', 'tyler_shape',
-           'duembgen_shape', 'rank_shape', 'kendall_matrix', 'spearman_matrix', 'Normal', 'StudentT',
-           'ContaminatedNormal', 'ScaleMixture', 'rank_constant', 'are', 'location_are', 'noncentrality',
-           'limiting_power', 'sample_size', 'simulate_power', 'explore_signs_and_ranks', 'explore_permutations',
-           'explore_outlier', 'explore_are', 'explore_power', 'explore_upload', 'plot_signs_and_ranks',
-           'plot_permutations', 'plot_outlier', 'plot_are', 'plot_power', 'datasets', 'read_table', 'TestResult',
-           'InputError', 'LimitError', 'ConvergenceError']
+           'pillai_test', 'puri_sen_test', 'association_test', 'distance_covariance_test', 'compare_independence',
+           'hotelling_test', 'sign_test', 'signed_rank_test', 'manova_test', 'mood_test', 'kruskal_test',
+           'brunner_munzel_test', 'energy_test', 'compare_location', 'spatial_signs', 'spatial_ranks', 'spatial_median',
+           'oja_median', 'hodges_lehmann', 'hettmansperger_randles', 'tyler_shape', 'duembgen_shape', 'rank_shape',
+           'kendall_matrix', 'spearman_matrix', 'Normal', 'StudentT', 'ContaminatedNormal', 'ScaleMixture',
+           'rank_constant', 'are', 'location_are', 'noncentrality', 'limiting_power', 'sample_size', 'simulate_power',
+           'explore_signs_and_ranks', 'explore_permutations', 'explore_outlier', 'explore_are', 'explore_power',
+           'explore_upload', 'plot_signs_and_ranks', 'plot_permutations', 'plot_outlier', 'plot_are', 'plot_power',
+           'datasets', 'read_table', 'TestResult', 'InputError', 'LimitError', 'ConvergenceError']
 
 # %% ../nbs/reference/package.ipynb #72dc291c
 _all_ = [
     "spearman_test", "kendall_test", "quadrant_test", "rank_score_test", "interdirection_test", "wilks_test",
-    "pillai_test", "puri_sen_test", "association_test", "compare_independence",
+    "pillai_test", "puri_sen_test", "association_test", "distance_covariance_test", "compare_independence",
     "hotelling_test", "sign_test", "signed_rank_test", "manova_test", "mood_test", "kruskal_test",
-    "compare_location",
+    "brunner_munzel_test", "energy_test", "compare_location",
     "spatial_signs", "spatial_ranks", "spatial_median", "oja_median", "hodges_lehmann",
     "hettmansperger_randles", "tyler_shape", "duembgen_shape", "rank_shape", "kendall_matrix",
     "spearman_matrix",

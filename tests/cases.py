@@ -30,7 +30,7 @@ INDEPENDENCE = INDEPENDENCE_TESTS | {
 }
 MARGINAL = [key for key in INDEPENDENCE if key.startswith("puri_sen") or key[-3:] in ("_rv", "_sl", "_cn")]
 AFFINE = [key for key in INDEPENDENCE if key not in MARGINAL]
-ONE_SAMPLE = ONE_SAMPLE_TESTS | {"signed_rank_flips": partial(mi.signed_rank_test, shape="signed_rank")}
+ONE_SAMPLE = ONE_SAMPLE_TESTS | {"signed_rank_refitted": partial(mi.signed_rank_test, shape="rank")}
 SEVERAL_SAMPLES = SEVERAL_SAMPLE_TESTS | {"manova_total": partial(mi.manova_test, covariance="total")}
 NORMAL_THEORY = ["wilks", "pillai", "hotelling", "manova", "manova_total"]
 _ESTIMATORS = """spatial_signs spatial_ranks spatial_median oja_median hodges_lehmann hettmansperger_randles

@@ -48,7 +48,7 @@ def _text_advice(cells: list[Any]) -> str:
     if 2 * sum(map(_is_numeral, cells)) >= len(cells):
         return "; convert the column to numbers"
     return (
-        "; if it names groups, test the other columns against it with compare_location(x, groups); "
+        "; if it names groups, test the other columns against it with location_test(x, groups); "
         "if its levels have an order, make it an ordered pandas Categorical or a polars Enum"
     )
 

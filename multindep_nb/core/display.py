@@ -5,6 +5,7 @@
 # %% ../../nbs/core/display.ipynb #c3c19c65
 from __future__ import annotations
 
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .names import TITLES
+from .names import ALL_TITLES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
     from multindep_nb.core.results import Law, TestResult
 
 # %% auto #0
-__all__ = ['printable', 'html_with_notes', 'Description', 'describe', 'format_pvalue', 'draw_law', 'draw_result']
+__all__ = ['printable', 'paragraph', 'html_with_notes', 'Description', 'is_bound', 'describe', 'format_pvalue', 'draw_law',
+           'draw_result']
 
 # %% ../../nbs/core/display.ipynb #3f3b9d0c
 def printable(text: str) -> str:
@@ -32,43 +34,67 @@ def printable(text: str) -> str:
     )
 
 
+def paragraph(text: str, head: str = "", indent: int = 2) -> str:
+    """Printable `text` after `head`, in lines of at most 100 characters."""
+    options: dict[str, Any] = {"break_on_hyphens": False, "break_long_words": False}
+    return textwrap.fill(printable(text), 100, initial_indent=head, subsequent_indent=" " * indent, **options)
+
+
 def html_with_notes(table: str, notes: Iterable[str]) -> str:
     """Some HTML with notes under it, in a box that MathJax leaves alone."""
     below = "".join(f"<p><small>Note: {escape(note)}</small></p>" for note in notes)
     return f'<div class="tex2jax_ignore mathjax_ignore">{table}{below}</div>'
 
 # %% ../../nbs/core/display.ipynb #ba30429d
+_LEFT = 'style="text-align: left; white-space: normal"'
+
+
 @dataclass(frozen=True)
 class Description:
-    """A title, some named facts, and notes."""
+    """A title, some named facts, and notes; perhaps after a leading sentence."""
 
     title: str
     facts: dict[str, str]
     notes: Sequence[str] = ()
+    lead: str = ""
 
     def text(self) -> str:
         width = max(map(len, self.facts)) + 1
-        lines = [f"{name:<{width}}{fact}" for name, fact in self.facts.items()]
-        return "\n  ".join(map(printable, [self.title, *lines, *(f"Note: {note}" for note in self.notes)]))
+        lines = [paragraph(fact, f"  {name:<{width}}", width + 2) for name, fact in self.facts.items()]
+        lead = [paragraph(self.lead, "", 0), ""] if self.lead else []
+        return "\n".join(
+            [*lead, self.title, *lines, *(paragraph(note, "  Note: ", 4) for note in self.notes)]
+        )
 
     def html(self) -> str:
-        head = f'<thead><tr><th colspan="2">{escape(self.title)}</th></tr></thead>'
+        lead = f"<p><strong>{escape(self.lead)}</strong></p>" if self.lead else ""
+        head = f'<thead><tr><th colspan="2" {_LEFT}>{escape(self.title)}</th></tr></thead>'
         rows = [
-            f"<tr><th>{escape(name)}</th><td>{escape(fact)}</td></tr>" for name, fact in self.facts.items()
+            f"<tr><th {_LEFT}>{escape(name)}</th><td {_LEFT}>{escape(fact)}</td></tr>"
+            for name, fact in self.facts.items()
         ]
-        return html_with_notes(f'<table class="dataframe">{head}{"".join(rows)}</table>', self.notes)
+        return html_with_notes(f'{lead}<table class="dataframe">{head}{"".join(rows)}</table>', self.notes)
+
+
+def is_bound(result: TestResult) -> bool:
+    """Whether the p-value is the least that its random rearrangements could give."""
+    draws = result.null_distribution
+    return draws is not None and result.method == "permutation" and result.pvalue < 1.5 / (len(draws) + 1)
 
 
 def describe(result: TestResult) -> Description:
     """What every result says of itself."""
+    effect = f"{result.effect_size:.4g} ({result._effect_name})"
+    if result._chance is not None and result._chance > max(result.effect_size / 20, 0.005):
+        effect += f"; chance alone gives about {result._chance:.2g}"
     facts = {
         "statistic": f"{result.statistic:.5g}",
-        "p-value": f"{result.pvalue:.3g}" if result.pvalue > 0 else "< 1e-300",
+        "p-value": "<= " * is_bound(result) + f"{result.pvalue:.3g}" if result.pvalue > 0 else "< 1e-300",
         "method": f"{result.method} ({result._law})",
         "rows": str(result.n),
-        "effect size": f"{result.effect_size:.4g} ({result._effect_name})",
+        "effect size": effect,
     }
-    return Description(f"{TITLES[result.test]} test", facts, result.notes)
+    return Description(f"{ALL_TITLES[result.test]} test", facts, result.notes)
 
 # %% ../../nbs/core/display.ipynb #593037df
 def format_pvalue(pvalue: float) -> str:
@@ -100,5 +126,5 @@ def draw_result(result: TestResult, ax: Axes) -> None:
     label = f"observed, p = {result.pvalue:.3g}"
     ax.axvline(min(result.statistic, right), ymax=0.8, color="#D55E00", linewidth=2, label=label)
     ax.set(xlabel="statistic", ylabel="density under the null hypothesis", ylim=(0, 1.2 * ax.get_ylim()[1]))
-    ax.set_title(f"{TITLES[result.test]} test")
+    ax.set_title(f"{ALL_TITLES[result.test]} test")
     ax.legend(frameon=False)

@@ -5,20 +5,21 @@
 # %% ../../nbs/core/inputs.ipynb #6b3f919b
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .convert import is_from, is_missing, to_columns
+from .convert import is_from, to_columns
 from .errors import InputError, check_choice, option
-from .names import Floats, Ints
+from .names import Floats
 from .ties import is_constant, levels, merge_ties
 
 # %% auto #0
-__all__ = ['Block', 'sorted_columns', 'one_block', 'two_blocks', 'shared_columns', 'grouped_block', 'check_labels', 'point']
+__all__ = ['OMIT', 'Block', 'sorted_columns', 'complete_rows', 'one_block', 'check_same_rows', 'two_blocks', 'check_apart',
+           'shared_columns', 'check_labels', 'point']
 
 # %% ../../nbs/core/inputs.ipynb #82403af2
 @dataclass(slots=True)
@@ -44,6 +45,14 @@ class Block:
     def labels(self) -> tuple[str, ...]:
         return self.names or tuple([f"{self.name}{c}" for c in range(self.k)])
 
+    def take(self, columns: Any = slice(None), rows: Any = slice(None)) -> Block:
+        """Some of the columns and rows. Unnamed columns keep their numbers as names."""
+        chosen = np.arange(self.k)[columns]
+        names = self.names if len(chosen) == self.k else tuple(np.array(self.labels, object)[chosen])
+        precision = np.broadcast_to(self.precision, self.k)[chosen]
+        values = np.ascontiguousarray(self.columns[columns][:, rows])
+        return replace(self, columns=values, names=names, precision=precision)
+
     def describe(self, which: Iterable[Any]) -> str:
         """Name some columns, as in "columns 'a', 'b' of x"."""
         names = [repr(self.names[c]) if self.names else str(c) for c in which]
@@ -66,11 +75,13 @@ def sorted_columns(block: Block) -> Floats:
     constant = np.flatnonzero(is_constant(ordered, block.precision))
     if len(constant):
         verb, them = ("are", "them") if len(constant) > 1 else ("is", "it")
-        raise InputError(f"{block.describe(constant)} {verb} constant; leave {them} out")
+        raise InputError(
+            f"{block.describe(constant)} {verb} constant; leave {them} out, as independence_test and location_test do"
+        )
     return ordered
 
 # %% ../../nbs/core/inputs.ipynb #41865f8c
-_OMIT = option("nan_policy", "omit")
+OMIT = option("nan_policy", "omit")
 
 
 def _missing_rows(block: Block, nan_policy: str) -> NDArray[np.bool_] | bool:
@@ -83,7 +94,7 @@ def _missing_rows(block: Block, nan_policy: str) -> NDArray[np.bool_] | bool:
         (sizes > 1e300, "a value above 1e300", "; rescale it"),
     ]
     if nan_policy == "raise":
-        faults.append((np.isnan(sizes), "a missing value (NaN)", "; drop such rows, or test with " + _OMIT))
+        faults.append((np.isnan(sizes), "a missing value (NaN)", "; drop such rows, or test with " + OMIT))
     for cells, fault, advice in faults:
         if cells.any():
             row, column = np.argwhere(cells.T)[0]
@@ -100,13 +111,19 @@ def _without(block: Block, missing: NDArray[np.bool_] | bool) -> Block:
     return block
 
 
+def complete_rows(blocks: list[Block], nan_policy: str, missing: Any = False) -> tuple[list[Block], Any]:
+    """The blocks without the rows that are `missing` or lack a value; and those rows, or False for none."""
+    for block in blocks:
+        missing = missing | _missing_rows(block, nan_policy)
+    return [_without(block, missing) for block in blocks], missing
+
+
 def one_block(x: ArrayLike, nan_policy: str = "raise") -> Block:
-    """The checked data of a one-sample test or an estimator."""
-    block = Block("x", *to_columns(x, "x"))
-    return _without(block, _missing_rows(block, nan_policy))
+    """The checked data of an estimator."""
+    return complete_rows([Block("x", *to_columns(x, "x"))], nan_policy)[0][0]
 
 # %% ../../nbs/core/inputs.ipynb #77994bb4
-def _check_same_rows(x: Any, other: Any, name: str, counts: tuple[int, int]) -> None:
+def check_same_rows(x: Any, other: Any, name: str, counts: tuple[int, int]) -> None:
     if counts[0] != counts[1]:
         raise InputError(
             f"x has {counts[0]} rows but {name} has {counts[1]}; each subject needs one row in both"
@@ -119,16 +136,21 @@ def _check_same_rows(x: Any, other: Any, name: str, counts: tuple[int, int]) -> 
 
 
 def two_blocks(x: ArrayLike, y: ArrayLike, nan_policy: str) -> tuple[Block, Block]:
-    """The checked data of a test of independence."""
+    """Two checked blocks on the same subjects."""
     first, second = Block("x", *to_columns(x, "x")), Block("y", *to_columns(y, "y"))
-    _check_same_rows(x, y, "y", (first.n, second.n))
-    missing = _missing_rows(first, nan_policy) | _missing_rows(second, nan_policy)
-    first, second = _without(first, missing), _without(second, missing)
-    if first.names and second.names:
-        for c, d in shared_columns(first, second):
-            if first.names[c] == second.names[d]:
-                raise InputError(f"column {first.names[c]!r} is in both x and y; keep it in one block only")
+    check_same_rows(x, y, "y", (first.n, second.n))
+    first, second = complete_rows([first, second], nan_policy)[0]
+    check_apart(first, second)
     return first, second
+
+
+def check_apart(first: Block, second: Block) -> None:
+    """Refuse a named column that stands in both blocks."""
+    for c, d in shared_columns(first, second) if first.names and second.names else ():
+        if first.labels[c] == second.labels[d]:
+            raise InputError(
+                f"column {first.labels[c]!r} is in both {first.name} and {second.name}; keep it in one block only"
+            )
 
 
 def shared_columns(x: Block, y: Block) -> list[tuple[int, int]]:
@@ -137,38 +159,6 @@ def shared_columns(x: Block, y: Block) -> list[tuple[int, int]]:
         return []
     seen = {column.tobytes(): d for d, column in enumerate(y.columns)}
     return [(c, seen[column.tobytes()]) for c, column in enumerate(x.columns) if column.tobytes() in seen]
-
-# %% ../../nbs/core/inputs.ipynb #6d928832
-def grouped_block(x: ArrayLike, groups: Any, nan_policy: str) -> tuple[Block, Ints, tuple[str, ...]]:
-    """The checked data of a several-sample test, the group number of each row, and the groups' names."""
-    block = Block("x", *to_columns(x, "x"))
-    labels: Any = np.ma.array(groups.to_list() if hasattr(groups, "to_list") else groups, dtype=object)
-    if labels.ndim == 0 or labels.size != len(labels):
-        raise InputError(f"groups must hold one label for each row of x, but its shape is {labels.shape}")
-    _check_same_rows(x, groups, "groups", (block.n, len(labels)))
-    cells = labels.ravel().tolist()
-    if not all(isinstance(cell, Hashable) for cell in cells):
-        raise InputError("a group label must be a single word or number, not a list")
-    unlabelled = np.array(
-        [is_missing(c) or (isinstance(c, str) and not c.strip()) for c in cells], dtype=bool
-    )
-    missing = _missing_rows(block, nan_policy) | unlabelled
-    if nan_policy == "raise" and unlabelled.any():
-        raise InputError(
-            f"the group label of row {unlabelled.argmax()} is missing; " + _OMIT + " drops such rows"
-        )
-    block = _without(block, missing)
-    numbers: dict[Any, int] = {}
-    codes = [numbers.setdefault(c, len(numbers)) for c, drop in zip(cells, missing, strict=True) if not drop]
-    if len(numbers) == 1:
-        raise InputError(
-            f"all rows are in one group, {next(iter(numbers))!r}; a comparison needs at least two groups"
-        )
-    if len(numbers) == block.n:
-        raise InputError(
-            "every row is in a group of its own; groups should label the samples, not the subjects"
-        )
-    return block, np.array(codes), tuple(map(str, numbers))
 
 # %% ../../nbs/core/inputs.ipynb #225a3f40
 def check_labels(labels: tuple[str, ...] | None, block: Block, name: str) -> None:

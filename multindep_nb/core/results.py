@@ -38,18 +38,20 @@ _ATTRIBUTES = """
     statistic, pvalue : float
         The test statistic and its p-value. The result unpacks as these two.
     df : int
-        Degrees of freedom of the limiting law (of its numerator for F; its number of terms if weighted).
+        Degrees of freedom of the limiting law (of its numerator for F; its number of terms if weighted;
+        0 if the test has no such law).
     n, n_dropped : int
         The rows used, and the rows dropped for missing values.
     method : str
-        "asymptotic", "permutation", "exact" or "moments".
+        "asymptotic", "permutation", "exact" or "moments": the method that was used.
     null_distribution : ndarray or None
         The statistic under each rearrangement, for "permutation" and "exact".
     effect_size : float
-        The measure that the statistic scales up, which does not grow with n.
+        The measure that the statistic scales up, which does not grow with n. It is not corrected for chance;
+        the printed result shows what chance alone would give, where that matters.
     effect_matrix : ndarray or None
         The matrix that the measure summarizes: p x q for independence, p x 1 for one sample, and
-        p x (groups) for several samples. Interdirection tests have none.
+        p x (groups) for several samples. Interdirection and distance tests have none.
     effect_labels : tuple of two tuples of str
         The names of the rows and of the columns of `effect_matrix`.
     notes : tuple of str
@@ -76,6 +78,7 @@ class TestResult:
     notes: tuple[str, ...]
     _effect_name: str = field(repr=False)
     _law: Law = field(repr=False)
+    _chance: float | None = field(default=None, repr=False)
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))
@@ -114,10 +117,16 @@ _GROUPS = """x : array-like or frame, n x p
         One row for each subject. 1-D means one column.
     groups : array-like of length n
         The label of each row's group."""
-_OPTIONS = """method : {"asymptotic", "permutation", "exact", "moments"}
+_STRATA = """strata : array-like of length n, optional
+        The site, block or subject of each row. Rows are compared only within a stratum."""
+_CLUSTERS = """clusters : array-like of length n, optional
+        The subject or litter of each row. The rows of a cluster are dependent, and move together."""
+_OPTIONS = """method : {"asymptotic", "permutation", "exact", "moments", "auto"}
         How to get the p-value: from the large-sample law, from random rearrangements, from all
         rearrangements (small samples only), or from a curve with the first three moments of all
-        rearrangements (where the statistic allows it).
+        rearrangements (where the statistic allows it). "auto" rearranges while that is quick, and
+        then takes an approximation that suits the data. Where a design has no large-sample law,
+        "asymptotic" gives way to "auto".
     n_resamples : int
         The number of random rearrangements.
     rng : int, numpy.random.Generator or None
@@ -137,6 +146,7 @@ def documented(test: _Test) -> _Test:
     # Python 3.13 and later strip the indentation of docstrings.
     indent = "\n    " if "\n    Parameters" in text else "\n"
     parts = {"{blocks}": _BLOCKS, "{sample}": _SAMPLE, "{groups}": _GROUPS, "{options}": _OPTIONS}
+    parts |= {"{design}": f"{_STRATA}\n    {_CLUSTERS}", "{clusters}": _CLUSTERS}
     for mark, shared in parts.items():
         text = text.replace(mark, shared.replace("\n    ", indent))
     test.__doc__ = text

@@ -12,12 +12,13 @@ import numpy as np
 
 from ..core.errors import LimitError
 from ..core.names import Floats
+from ..core.study import Labels
 from ..core.work import afford, run_tasks
 from ..kernels.jit import Array
 from ..kernels.pairs import TIE, sign_products, sign_scatter, sign_sums
 
 # %% auto #0
-__all__ = ['MAX_ROWS', 'pair_steps', 'Pairs', 'rank_sums', 'pair_scatter', 'pair_products']
+__all__ = ['MAX_ROWS', 'pair_steps', 'Pairs', 'rank_sums', 'pair_scatter', 'pair_products', 'sign_table']
 
 # %% ../../nbs/estimators/pairs.ipynb #1ed9cae1
 MAX_ROWS = 200_000
@@ -43,27 +44,36 @@ class Pairs:
     """The pairs of n rows that are compared: all, or those within random groups."""
 
     def __init__(
-        self, n: int, k: int, n_comparisons: int | None = None, rng: np.random.Generator | None = None
-    ) -> None:
-        advice = "spearman_test and kendall_test take n_comparisons=100, and the sign tests need no pairs"
-        self.order: Array | None = None
-        if n_comparisons is None or n_comparisons >= n - 1:
-            if n > MAX_ROWS:
-                raise LimitError(
-                    f"comparing all pairs of {n:,} points is past the limit of {MAX_ROWS:,} (the signed-rank "
-                    f"test has two for each row); {advice}"
-                )
-            self.sizes, self.ends = [n], np.full(n, n)
-        else:
-            groups = -(-n // (n_comparisons + 1))
-            edges = np.arange(groups + 1) * n // groups
-            self.sizes, self.order = np.diff(edges).tolist(), np.random.default_rng(rng).permutation(n)
-            self.ends = np.repeat(edges[1:], self.sizes)
+        self, n: int, k: int, n_comparisons: int | None = None, rng: np.random.Generator | None = None,
+        strata: Labels | None = None,
+    ) -> None:  # fmt: skip
+        advice = "independence_test and location_test take any number of rows, as does n_comparisons=100"
+        self.strata, self.sizes = strata, strata.sizes.tolist() if strata else [n]
+        self.order: Array | None = strata.order if strata else None
+        if n_comparisons is not None and n_comparisons < n - 1:
+            order = np.random.default_rng(rng).permutation(n)
+            self.order = order[strata.codes[order].argsort(kind="stable")] if strata else order
+            cuts = [(size, -(-size // (n_comparisons + 1))) for size in self.sizes]
+            self.sizes = np.concatenate([np.diff(np.arange(m + 1) * size // m) for size, m in cuts]).tolist()
+        elif max(self.sizes) > MAX_ROWS:
+            raise LimitError(
+                f"comparing all pairs of {n:,} points is past the limit of {MAX_ROWS:,} (the signed-rank "
+                f"test has two for each row); {advice}"
+            )
+        self.ends = np.full(n, n) if self.order is None else np.repeat(np.cumsum(self.sizes), self.sizes)
         self.count = sum(size * (size - 1) // 2 for size in self.sizes)
         self.triples = sum(size * (size - 1) * (size - 2) for size in self.sizes)  # ordered, within a group
-        steps = pair_steps(n, k, n_comparisons)
+        steps = pair_steps(n, k, max(self.sizes) if strata else n_comparisons)
         afford(12 * steps, f"comparing the pairs of {n:,} rows", advice)
         self.spans = _spans(self.ends - np.arange(n), steps)
+
+    def scale(self) -> Array | int:
+        """What turns a sum of signs into a rank: the size of a group, or one more than that of each stratum."""
+        if self.strata is None or self.order is None:
+            return int(self.sizes[0])
+        sizes = np.empty(len(self.order))
+        sizes[self.order] = np.repeat(self.sizes, self.sizes)
+        return sizes + 1
 
     def dealt(self, z: Array) -> Array:
         """The rows in the order of their groups."""
@@ -100,3 +110,14 @@ def pair_scatter(z: Floats, pairs: Pairs) -> Floats:
 def pair_products(x: Floats, y: Floats, orders: Array, pairs: Pairs) -> Floats:
     """The sum of S(x_i - x_j) S(y_i - y_j)' over the pairs, for each ordering of the rows of y."""
     return pairs.total(partial(sign_products, pairs.dealt(x), y, pairs.dealt(orders)))
+
+# %% ../../nbs/estimators/pairs.ipynb #1e31f25e
+def sign_table(z: Floats) -> Floats:
+    """The k x n x n array of S(z_i - z_j)."""
+    differences = z[:, :, None] - z[:, None]
+    lengths, sizes = (
+        np.sqrt(np.einsum("cij,cij->ij", differences, differences)),
+        np.sqrt(1 + np.sum(z * z, axis=0)),
+    )
+    differences /= np.where(lengths > TIE * np.minimum.outer(sizes, sizes), lengths, np.inf)
+    return differences

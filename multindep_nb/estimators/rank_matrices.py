@@ -33,7 +33,7 @@ class RankedBlock:
         block.require_rows(3)
         if block.k > MAX_COLUMNS:
             raise LimitError(
-                f"{block.name} has {block.k:,} columns, past the limit of {MAX_COLUMNS:,}; select some"
+                f"{block.name} has {block.k:,} columns, past the limit of {MAX_COLUMNS:,}; select some, or use independence_test"
             )
         afford(concordance_steps(block.n, block.k, block.k), "the rank matrix", "use fewer columns")
         sorted_columns(block)

@@ -49,7 +49,7 @@ def rank_scores(block: Block, shape: str = "rank", pairs: Pairs | None = None) -
     sums = fit_shape(fit, shape, pairs)
     if sums is None:
         sums = rank_sums(fit.z, pairs or Pairs(block.n, block.k))
-    ranks = fit.aligned(sums) / (pairs.sizes[0] if pairs else block.n)
+    ranks = fit.aligned(sums) / (pairs.scale() if pairs else block.n)
     return Scores(ranks, own_variance(ranks))
 
 # %% ../../nbs/estimators/scores.ipynb #c19cbb38
@@ -75,6 +75,8 @@ def sign_scores(
     scores -= scores.mean(axis=1, keepdims=True)
     sizes, axes = np.linalg.eigh(scores @ scores.T / (block.n * variance))
     if sizes[0] < 1e-10:
-        raise InputError(f"the scores of {block.name} do not vary in every direction; use association_test")
+        raise InputError(
+            f"the scores of {block.name} do not vary in every direction; use independence_test or location_test"
+        )
     note = f"{cause}, so its scores were centred and rescaled."
     return Scores(apply_matrix(axes / np.sqrt(sizes) @ axes.T, scores), variance, (note,))

@@ -5,9 +5,12 @@
 # %% ../../nbs/independence/association.ipynb #4c5d2f8b
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from ..core.study import read_study
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, check_choice
@@ -20,11 +23,12 @@ from ..estimators.standardize import standardize
 from .framework import Pairing
 from ..kernels.jit import Array
 from ..null.cautions import FEW_ROWS, coincidence_caution, excess_caution, kurtosis
+from ..null.combine import matched_pairs, matrix_steps
 from ..null.pvalues import Statistic
 from ..null.weighted_chi_square import WeightedChiSquare
 
 # %% auto #0
-__all__ = ['Side', 'side', 'association_statistic', 'association_test']
+__all__ = ['MAX_PAIRED_ROWS', 'Side', 'side', 'association_statistic', 'association_test']
 
 # %% ../../nbs/independence/association.ipynb #26fb5516
 def _inverse_root(matrix: Floats, block: Block, name: str) -> Floats:
@@ -51,14 +55,19 @@ class Side(NamedTuple):
         return np.asarray(matrices @ self.root if np.ndim(self.root) else matrices * self.root)
 
 
+def _own(ranked: RankedBlock, matrix: str) -> tuple[Floats, dict[str, Floats]]:
+    """The scale of each column, and the block's two matrices on that scale."""
+    raw = raw_matrices(ranked, ranked)
+    scale = raw[matrix][0].diagonal() ** -0.5
+    return scale, {name: value[0] * np.outer(scale, scale) for name, value in raw.items()}
+
+
 def side(block: Block, matrix: str, inverted: bool, measure: str) -> Side:
     """Rank a block, and find its L and the eigenvalues of L' Gamma L."""
     if inverted:
         standardize(block)  # for its refusals: too few rows, or collinear columns
     ranked = RankedBlock(block)
-    raw = raw_matrices(ranked, ranked)
-    scale = raw[matrix][0].diagonal() ** -0.5
-    scaled = {name: value[0] * np.outer(scale, scale) for name, value in raw.items()}
+    scale, scaled = (_own_by_pairs if not inverted and block.k > block.n**2 / 2 else _own)(ranked, matrix)
     root: Floats | float
     if inverted:
         root = _inverse_root(scaled[matrix], block, matrix)
@@ -96,10 +105,49 @@ def _limit(
     deviation = 3 * float(2 * weights @ weights) ** 0.5  # the long tail of this law absorbs a larger excess
     return WeightedChiSquare(weights), excess_caution(mean - weights.sum(), deviation, FEW_ROWS)
 
+# %% ../../nbs/independence/association.ipynb #032912f7
+MAX_PAIRED_ROWS = 120  # two matrices of 400 MB
+
+
+def _signs(ranked: RankedBlock) -> Floats:
+    first, second = np.triu_indices(ranked.n, 1)
+    return np.asarray(np.sign(ranked.ranks[:, first] - ranked.ranks[:, second]))
+
+
+def _partners(signs: Floats, n: int, matrix: str) -> Floats:
+    """The vectors whose inner products with another column's signs are the coefficients."""
+    if matrix == "kendall":
+        return signs / signs.shape[1]
+    first, second = np.triu_indices(n, 1)
+    ends = np.eye(n)[first] - np.eye(n)[second]
+    return np.asarray(3 * (signs @ ends @ ends.T - 2 * signs) / (n * (n - 1) * (n - 2)))
+
+
+def _own_by_pairs(ranked: RankedBlock, matrix: str) -> tuple[Floats, dict[str, Floats]]:
+    """As `_own`, with the columns rotated into as few as there are pairs of rows, which RV cannot notice."""
+    signs = _signs(ranked)
+    scale = np.sum(signs * _partners(signs, ranked.n, matrix), axis=1) ** -0.5
+    few = np.asarray(np.linalg.qr(signs * scale[:, None], mode="r"))
+    return scale, {name: few @ _partners(few, ranked.n, name).T for name in ("kendall", "spearman")}
+
+
+def _steps(measure: str, n: int, p: int, q: int) -> float:
+    by_pairs = matrix_steps(n * (n - 1) // 2) if measure == "rv" and n <= MAX_PAIRED_ROWS else np.inf
+    return min(concordance_steps(n, p, q), by_pairs)
+
+
+def _by_pairs(x: Side, y: Side, matrix: str) -> Callable[[Array], Floats]:
+    """The statistic n RV, for each ordering of the rows of y."""
+    n = x.ranked.n
+    u = _signs(x.ranked) * (x.scale * x.root * n**0.5)[:, None]
+    v = _partners(_signs(y.ranked), n, matrix) * (y.scale * y.root)[:, None]
+    return matched_pairs(u.T @ u, v.T @ v, n)
+
 # %% ../../nbs/independence/association.ipynb #dfad5955
 def association_statistic(data: Pairing, matrix: str, measure: str) -> Statistic:
     """The statistic n M."""
-    afford(max(data.x.k, data.y.k) ** 3 / 4, "the limiting law", "use fewer columns")
+    width = min(max(data.x.k, data.y.k), data.n**2 / 2 if measure == "rv" else np.inf)
+    afford(width**3 / 4, "the limiting law", "use independence_test")
     x, y = side(data.x, matrix, measure == "cn", measure), side(data.y, matrix, measure != "rv", measure)
     factor = 1 if measure == "rv" else 1 / data.x.k
 
@@ -111,12 +159,17 @@ def association_statistic(data: Pairing, matrix: str, measure: str) -> Statistic
 
     observed, (limit, cautions) = coefficients(None), _limit(data, x, y, matrix, factor)
     kurtoses = (sum(kurtosis(ranks**2, 1) for ranks in block.ranked.ranks) for block in (x, y))
+    rearranges = data.plan.method != "asymptotic" or not data.study.is_plain
+    by_pairs = rearranges and data.plan.steps < concordance_steps(data.n, data.x.k, data.y.k)
     return Statistic(
-        evaluate=lambda orders: data.n * measures(coefficients(orders)),
+        evaluate=_by_pairs(x, y, matrix)
+        if by_pairs
+        else lambda orders: data.n * measures(coefficients(orders)),
         df=data.df,
         limit=limit,
         effect_name=measure.upper(),
         effect_size=float(measures(observed)[0]),
+        chance=factor * _permutation_mean(x, y, data.n, matrix) / data.n,
         effect_matrix=observed[0],
         effect_labels=data.labels,
         cautions=cautions + coincidence_caution(data.df, data.n, *kurtoses),
@@ -126,6 +179,7 @@ def association_statistic(data: Pairing, matrix: str, measure: str) -> Statistic
 @documented
 def association_test(
     x: ArrayLike, y: ArrayLike, *, matrix: str = "spearman", measure: str = "rv",
+    strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """El Maache and Lepage's tests of independence, on the rank correlations between the columns.
@@ -141,9 +195,13 @@ def association_test(
     measure : {"rv", "sl", "cn"}
         Escoufier's, Stewart and Love's (how well y explains x), or Cramer and Nicewander's.
         "rv" works with more columns than rows.
+    {design}
     {options}
     """
     check_choice("matrix", matrix, ("spearman", "kendall"))
     check_choice("measure", measure, ("rv", "sl", "cn"))
-    data = Pairing(f"{matrix}_{measure}", x, y, method, n_resamples, rng, nan_policy, steps=concordance_steps)
+    study = read_study(nan_policy, x=x, y=y, strata=strata, clusters=clusters)
+    data = Pairing(
+        f"{matrix}_{measure}", study, method, n_resamples, rng, steps=partial(_steps, measure), adjust="cell"
+    )
     return data.refer(association_statistic(data, matrix, measure))

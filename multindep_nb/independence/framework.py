@@ -8,51 +8,42 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
+from ..core.study import Study
+from ..estimators.adjust import adjusted, has_large_strata
+from ..null.designs import pairings
 
 from ..core.errors import check_count
-from ..core.inputs import shared_columns, two_blocks
+from ..core.inputs import shared_columns
 from ..core.names import Seed
 from ..core.results import TestResult
 from ..estimators.pairs import Pairs
 from ..estimators.scores import Scores
 from ..null.cautions import coincidence_caution, score_kurtosis
-from ..null.combine import norm_statistic
+from ..null.combine import norm_statistic, norm_steps
 from ..null.pvalues import Plan, Statistic, refer
-from ..null.rearrangements import Permutations
 
 # %% auto #0
-__all__ = ['product_steps', 'Pairing']
-
-# %% ../../nbs/independence/framework.ipynb #ea4dcb3f
-def product_steps(n: int, p: int, q: int) -> float:
-    """The cost of one permutation of a test that sums products of scores."""
-    return n * (2 + q / 2 + p * q / 8)
+__all__ = ['Pairing']
 
 # %% ../../nbs/independence/framework.ipynb #885ccf43
 class Pairing:
     """Two checked blocks, and the plan for testing their independence."""
 
     def __init__(
-        self, test: str, x: ArrayLike, y: ArrayLike, method: str, n_resamples: int, rng: Seed, nan_policy: str,
-        *, steps: Callable[[int, int, int], float] = product_steps, has_moments: bool = False,
+        self, test: str, study: Study, method: str, n_resamples: int, rng: Seed,
+        *, steps: Callable[[int, int, int], float] = norm_steps, has_moments: bool = False, adjust: str = "row",
     ) -> None:  # fmt: skip
-        self.x, self.y = two_blocks(x, y, nan_policy)
-        self.n, self.df, self.labels = self.x.n, self.x.k * self.y.k, (self.x.labels, self.y.labels)
-        design, cost = Permutations(np.arange(self.n)), steps(self.n, self.x.k, self.y.k)
+        assert study.y is not None
+        self.study, self.n, p, q = study, study.x.n, study.x.k, study.y.k
+        self.df, self.labels = p * q, (study.x.labels, study.y.labels)
+        design, cost = pairings(study, has_moments), steps(self.n, p, q)
         self.plan = Plan(
-            test,
-            design,
-            method,
-            n_resamples,
-            rng,
-            steps=cost,
-            has_moments=has_moments,
-            width=max(self.x.k, self.y.k),
+            test, design, method, n_resamples, rng, steps=cost, has_moments=has_moments, width=max(p, q)
         )
-        self.notes = list(self.y.notes) + [
+        self.x, self.y = adjusted(study.x, study, adjust), adjusted(study.y, study, adjust)
+        self.notes = list(study.notes) + [
             f"The values in {self.x.describe([c])} and {self.y.describe([d])} are the same."
-            for c, d in shared_columns(self.x, self.y)[:3]
+            for c, d in shared_columns(study.x, study.y)[:3]
         ]
 
     def combine(self, a: Scores, b: Scores) -> Statistic:
@@ -69,11 +60,12 @@ class Pairing:
         statistic.notes += self.notes
         return refer(statistic, self.plan, self.x)
 
-    def groups(self, k: int, n_comparisons: int | None) -> Pairs | None:
-        """A fresh random choice of the pairs of rows to compare, or None to compare them all."""
+    def groups(self, k: int, n_comparisons: int | None, *, within: bool = False) -> Pairs | None:
+        """A fresh choice of the pairs of rows to compare, perhaps `within` large strata; None for them all."""
+        strata = self.study.strata if within and has_large_strata(self.study) else None
         if n_comparisons is None or check_count("n_comparisons", n_comparisons, 3) >= self.n - 1:
-            return None
+            return Pairs(self.n, k, strata=strata) if strata else None
         note = f"Each row was compared with at most {n_comparisons} others, chosen at random."
         self.notes += [note] * (note not in self.notes)
         self.plan.rng = np.random.default_rng(self.plan.rng)
-        return Pairs(self.n, k, n_comparisons, self.plan.rng)
+        return Pairs(self.n, k, n_comparisons, self.plan.rng, strata)

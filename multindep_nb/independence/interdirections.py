@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
+from ..core.study import read_study
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, LimitError, check_choice
@@ -20,9 +21,8 @@ from ..estimators.interdirections import hyperplane_count, interdirection_cosine
 from ..estimators.oja_median import fit_oja
 from ..estimators.standardize import standardize
 from .framework import Pairing
-from ..kernels.hyperplanes import matched_sums
-from ..kernels.jit import Array
 from ..null.cautions import coincidence_caution, excess_caution, kurtosis
+from ..null.combine import matched, matched_pairs
 from ..null.laws import ChiSquare
 from ..null.pvalues import Statistic
 
@@ -52,7 +52,7 @@ def block_matrix(block: Block, kind: str, center: str) -> tuple[Floats, float, l
     g = ends.T @ cosines @ ends / n**2
     c_squared = g.trace() / n
     if c_squared < 1e-9:
-        raise InputError(f"nearly all rows of {block.name} lie on one hyperplane; use association_test")
+        raise InputError(f"nearly all rows of {block.name} lie on one hyperplane; use independence_test")
     matrix, divisor = (g, n) if kind == "spearman" else (cosines, n**2)
     of_ranks = kurtosis(g.diagonal(), block.k)
     matrix /= divisor * c_squared
@@ -76,24 +76,11 @@ def _permutation_steps(kind: str) -> Callable[[int, int, int], float]:
 
     return steps
 
-
-def _evaluator(a: Floats, b: Floats, n: int, kind: str) -> Callable[[Array], Floats]:
-    if kind != "kendall":
-        return lambda orders: matched_sums(a, b, orders, np.ones(orders.shape))
-    first, second = np.triu_indices(n, 1)
-    place = np.zeros((n, n), np.uint32)
-    place[first, second] = place[second, first] = np.arange(len(first))
-
-    def evaluate(orders: Array) -> Floats:
-        i, j = orders.take(first, axis=1), orders.take(second, axis=1)
-        return matched_sums(a, b, place[i, j], np.where(i < j, 1.0, -1.0))
-
-    return evaluate
-
 # %% ../../nbs/independence/interdirections.ipynb #59acc902
 @documented
 def interdirection_test(
     x: ArrayLike, y: ArrayLike, *, kind: str = "spearman", center: str = "hettmansperger_randles",
+    strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """A test of independence on angles measured by counting hyperplanes.
@@ -109,6 +96,7 @@ def interdirection_test(
         Which statistic to compute.
     center : {"hettmansperger_randles", "oja"}
         The median on which "quadrant" centres each block. The other kinds need no centre.
+    {design}
     {options}
     """
     check_choice("kind", kind, MAX_ROWS)
@@ -116,7 +104,8 @@ def interdirection_test(
     if center == "oja" and kind != "quadrant":
         raise InputError(f'center goes with kind="quadrant"; kind="{kind}" needs no centre')
     key, steps = f"interdirection_{kind}", _permutation_steps(kind)
-    data = Pairing(key, x, y, method, n_resamples, rng, nan_policy, steps=steps)
+    study = read_study(nan_policy, x=x, y=y, strata=strata, clusters=clusters)
+    data = Pairing(key, study, method, n_resamples, rng, steps=steps)
     for block in (data.x, data.y):  # a hyperplane needs subjects besides those of the two vectors
         block.require_rows(block.k + (4 if block.k > 1 and kind != "quadrant" else 2))
     a, x_kurtosis, x_notes = block_matrix(data.x, kind, center)
@@ -124,11 +113,12 @@ def interdirection_test(
     a *= data.n * data.df
     excess = a.sum() * b.sum() / data.n**2 if kind == "quadrant" else 0
     statistic = Statistic(
-        evaluate=_evaluator(a, b, data.n, kind),
+        evaluate=matched_pairs(a, b, data.n) if kind == "kendall" else matched(a, b),
         df=data.df,
         limit=ChiSquare(data.df),
         effect_name="statistic / n",
         effect_size=float(np.vdot(a, b)) / data.n,
+        chance=data.df / data.n,
         effect_matrix=None,
         effect_labels=data.labels,
         notes=x_notes + y_notes,

@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from ..core.study import read_study
 from numpy.typing import ArrayLike
 
 from ..core.errors import check_choice, check_count
@@ -82,6 +83,7 @@ def kendall_statistic(data: Pairing, x: PairSigns, y: PairSigns, groups: Pairs |
         limit=ChiSquare(data.df),
         effect_name="sum of squared taus",
         effect_size=float(np.vdot(matrix, matrix)),
+        chance=data.df**2 * variance / (pairs.count**2 * x.untied * y.untied),
         effect_matrix=matrix,
         effect_labels=data.labels,
         cautions=coincidence_caution(data.df, data.n, x.kurtosis, y.kurtosis),
@@ -91,6 +93,7 @@ def kendall_statistic(data: Pairing, x: PairSigns, y: PairSigns, groups: Pairs |
 @documented
 def kendall_test(
     x: ArrayLike, y: ArrayLike, *, shape: str = "duembgen", n_comparisons: int | None = None,
+    strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """Kendall's test of independence, on the standardized spatial signs of pairwise differences.
@@ -107,18 +110,18 @@ def kendall_test(
     n_comparisons : int, optional
         For very large n: compare each row with at most this many others, chosen by `rng`. With 100 the
         test loses about 2% of its efficiency. By default all pairs are compared.
+    {design}
     {options}
     """
     check_choice("shape", shape, ("duembgen", "rank"))
     partners = None if n_comparisons is None else check_count("n_comparisons", n_comparisons, 3)
+    study = read_study(nan_policy, x=x, y=y, strata=strata, clusters=clusters)
     data = Pairing(
         "kendall",
-        x,
-        y,
+        study,
         method,
         n_resamples,
         rng,
-        nan_policy,
         steps=lambda n, p, q: pair_steps(n, p + q, partners),
     )
     a, b = (pair_signs(block, shape, data.groups(block.k, partners)) for block in (data.x, data.y))

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
+from ..core.study import read_study
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -51,6 +52,7 @@ def marginal_scores(block: Block, score: str) -> Scores:
 @documented
 def puri_sen_test(
     x: ArrayLike, y: ArrayLike, *, score: str = "rank",
+    strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """Puri and Sen's test of independence: Wilks' statistic on the ranks of each column.
@@ -63,9 +65,11 @@ def puri_sen_test(
     {blocks}
     score : {"rank", "sign", "normal"}
         The function of the ranks that replaces the values.
+    {design}
     {options}
     """
     check_choice("score", score, MARGINAL_SCORES)
-    data = Pairing("puri_sen", x, y, method, n_resamples, rng, nan_policy, steps=determinant_steps)
+    study = read_study(nan_policy, x=x, y=y, strata=strata, clusters=clusters)
+    data = Pairing("puri_sen", study, method, n_resamples, rng, steps=determinant_steps, adjust="cell")
     a, b = marginal_scores(data.x, score), marginal_scores(data.y, score)
     return data.refer(determinant_statistic(data, a, b, data.n))

@@ -5,6 +5,7 @@
 # %% ../../nbs/independence/quadrant.ipynb #9d16fc6f
 from __future__ import annotations
 
+from ..core.study import read_study
 from numpy.typing import ArrayLike
 
 from ..core.names import Seed
@@ -19,6 +20,7 @@ __all__ = ['quadrant_test']
 @documented
 def quadrant_test(
     x: ArrayLike, y: ArrayLike, *,
+    strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """The quadrant test of independence, on the spatial signs about the Hettmansperger-Randles estimates.
@@ -28,7 +30,9 @@ def quadrant_test(
     Parameters
     ----------
     {blocks}
+    {design}
     {options}
     """
-    data = Pairing("quadrant", x, y, method, n_resamples, rng, nan_policy, has_moments=True)
+    study = read_study(nan_policy, x=x, y=y, strata=strata, clusters=clusters)
+    data = Pairing("quadrant", study, method, n_resamples, rng, has_moments=True)
     return data.refer(data.combine(sign_scores(data.x), sign_scores(data.y)))

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
+from ..core.study import read_study
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -81,6 +82,7 @@ def _squared_mean(scores: Scores) -> float:
 @documented
 def rank_score_test(
     x: ArrayLike, y: ArrayLike, *, score: str | Score | tuple[str | Score, str | Score] = "van_der_waerden",
+    strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """A test of independence on spatial signs, weighted by a function of the ranks of the distances.
@@ -93,6 +95,7 @@ def rank_score_test(
     {blocks}
     score : {"van_der_waerden", "wilcoxon", "sign"}, function, or a pair of these
         The weight as a function on (0, 1), whose square must be integrable. A pair gives x and y one each.
+    {design}
     {options}
     """
     pair = tuple(score) if isinstance(score, tuple | list) else (score, score)
@@ -100,10 +103,13 @@ def rank_score_test(
         raise InputError(
             f"score must be one score, or a pair with one for each block, not {len(pair)} of them"
         )
-    data = Pairing(_key(pair), x, y, method, n_resamples, rng, nan_policy, has_moments=True)
+    study = read_study(nan_policy, x=x, y=y, strata=strata, clusters=clusters)
+    data = Pairing(_key(pair), study, method, n_resamples, rng, has_moments=True)
     a, b = radial_scores(data.x, pair[0]), radial_scores(data.y, pair[1])
     statistic, excess = data.combine(a, b), data.n * _squared_mean(a) * _squared_mean(b)
-    if method == "asymptotic" and statistic.curve and is_material(excess, (2 * data.df) ** 0.5):
-        statistic.limit = statistic.curve()
-        statistic.cautions += ['Both blocks are skewed, so the chi-square gave way to method="moments".']
+    if study.is_plain and statistic.curve and is_material(excess, (2 * data.df) ** 0.5):
+        statistic.limit = None
+        if method == "asymptotic":
+            statistic.limit = statistic.curve()
+            statistic.cautions += ['Both blocks are skewed, so the chi-square gave way to method="moments".']
     return data.refer(statistic)

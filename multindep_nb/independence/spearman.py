@@ -5,6 +5,7 @@
 # %% ../../nbs/independence/spearman.ipynb #cbd3aaf1
 from __future__ import annotations
 
+from ..core.study import read_study
 from numpy.typing import ArrayLike
 
 from ..core.errors import check_choice
@@ -20,6 +21,7 @@ __all__ = ['spearman_test']
 @documented
 def spearman_test(
     x: ArrayLike, y: ArrayLike, *, shape: str = "rank", n_comparisons: int | None = None,
+    strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """Spearman's test of independence, on standardized spatial ranks. A good first choice.
@@ -35,9 +37,14 @@ def spearman_test(
     n_comparisons : int, optional
         For very large n: compare each row with at most this many others, chosen by `rng`. With 100 the
         test loses about 3% of its efficiency. By default all pairs are compared.
+    {design}
     {options}
     """
     check_choice("shape", shape, ("rank", "duembgen"))
-    data = Pairing("spearman", x, y, method, n_resamples, rng, nan_policy, has_moments=True)
-    a, b = (rank_scores(block, shape, data.groups(block.k, n_comparisons)) for block in (data.x, data.y))
+    study = read_study(nan_policy, x=x, y=y, strata=strata, clusters=clusters)
+    data = Pairing("spearman", study, method, n_resamples, rng, has_moments=True)
+    a, b = (
+        rank_scores(block, shape, data.groups(block.k, n_comparisons, within=True))
+        for block in (data.x, data.y)
+    )
     return data.refer(data.combine(a, b))

@@ -8,16 +8,17 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from ..core.study import read_study
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
 from ..estimators.scores import Scores, value_scores
-from .framework import Pairing, product_steps
+from .framework import Pairing
 from ..kernels.jit import Array
 from ..null.cautions import inflation_caution
-from ..null.combine import unexplained
+from ..null.combine import product_steps, unexplained
 from ..null.pvalues import Statistic
 
 # %% auto #0
@@ -27,6 +28,7 @@ __all__ = ['pillai_test', 'determinant_steps', 'bartlett_factor', 'determinant_s
 @documented
 def pillai_test(
     x: ArrayLike, y: ArrayLike, *,
+    strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """Pillai's test of independence: n times the sum of the squared canonical correlations.
@@ -36,9 +38,11 @@ def pillai_test(
     Parameters
     ----------
     {blocks}
+    {design}
     {options}
     """
-    data = Pairing("pillai", x, y, method, n_resamples, rng, nan_policy, has_moments=True)
+    study = read_study(nan_policy, x=x, y=y, strata=strata, clusters=clusters)
+    data = Pairing("pillai", study, method, n_resamples, rng, has_moments=True, adjust="mean")
     return data.refer(data.combine(value_scores(data.x), value_scores(data.y)))
 
 # %% ../../nbs/independence/wilks.ipynb #306a745d
@@ -57,7 +61,7 @@ def determinant_statistic(data: Pairing, a: Scores, b: Scores, factor: float) ->
     if data.n <= data.x.k + data.y.k:
         raise InputError(
             f"too few rows: with {data.x.k} columns in x and {data.y.k} in y the determinant is zero unless "
-            f"there are at least {data.x.k + data.y.k + 1} rows, not {data.n}; spearman_test needs fewer"
+            f"there are at least {data.x.k + data.y.k + 1} rows, not {data.n}; independence_test needs fewer"
         )
 
     def minus_log_w(orders: Array) -> Floats:
@@ -74,12 +78,14 @@ def determinant_statistic(data: Pairing, a: Scores, b: Scores, factor: float) ->
         evaluate=lambda orders: factor * minus_log_w(orders),
         effect_name="1 - W",
         effect_size=float(-np.expm1(-observed)),
+        chance=float(-np.expm1(-data.df / bartlett_factor(data))),
     )
 
 # %% ../../nbs/independence/wilks.ipynb #5b696b69
 @documented
 def wilks_test(
     x: ArrayLike, y: ArrayLike, *, correction: bool = True,
+    strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """Wilks' likelihood ratio test of independence.
@@ -92,10 +98,12 @@ def wilks_test(
     {blocks}
     correction : bool
         Whether to use Bartlett's -(n - 1 - (p + q + 1) / 2) log W, or plain -n log W.
+    {design}
     {options}
     """
     if not isinstance(correction, bool | np.bool_):
         raise InputError(f"correction must be True or False, not {correction!r}")
-    data = Pairing("wilks", x, y, method, n_resamples, rng, nan_policy, steps=determinant_steps)
+    study = read_study(nan_policy, x=x, y=y, strata=strata, clusters=clusters)
+    data = Pairing("wilks", study, method, n_resamples, rng, steps=determinant_steps, adjust="mean")
     factor = bartlett_factor(data) if correction else data.n
     return data.refer(determinant_statistic(data, value_scores(data.x), value_scores(data.y), factor))

@@ -5,15 +5,17 @@
 # %% ../../nbs/location/one_sample.ipynb #de67883c
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
+from ..core.study import read_study
+from ..null.designs import relabellings
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, check_choice
-from ..core.inputs import Block, one_block, point
+from ..core.inputs import Block, point
 from ..core.names import Floats, Seed
-from ..core.results import Law, TestResult, documented
+from ..core.results import TestResult, documented
 from ..core.ties import centred_ranks, levels
 from ..estimators.pairs import Pairs, pair_steps, rank_sums
 from ..estimators.scores import Scores, own_variance
@@ -22,10 +24,9 @@ from ..estimators.standardize import standardize, standardize_about, whiten
 from ..kernels.jit import Array
 from ..null.cautions import inflation_caution
 from ..null.combine import norm_statistic
-from ..null.laws import ScaledF
+from ..null.laws import Rescaled, ScaledF
 from ..null.moments import Pearson3, sign_flip_moments
 from ..null.pvalues import Plan, Statistic, refer
-from ..null.rearrangements import SignFlips
 
 # %% auto #0
 __all__ = ['OneSample', 'hotelling_test', 'sign_test', 'signed_ranks', 'rank_shape_scores', 'signed_rank_test']
@@ -34,9 +35,11 @@ __all__ = ['OneSample', 'hotelling_test', 'sign_test', 'signed_ranks', 'rank_sha
 class OneSample:
     """A checked block and its hypothetical centre, and the plan for testing it."""
 
-    def __init__(self, x: ArrayLike, mu: ArrayLike | None, nan_policy: str) -> None:
-        self.block = one_block(x, nan_policy)
-        self.mu, self.design = point(mu, self.block, "mu"), SignFlips(np.zeros(self.block.n, np.int64))
+    def __init__(
+        self, x: ArrayLike, mu: ArrayLike | None, clusters: ArrayLike | None, nan_policy: str
+    ) -> None:
+        study = read_study(nan_policy, x=x, clusters=clusters)
+        self.block, self.mu, self.design = study.x, point(mu, study.x, "mu"), relabellings(study)
 
     def plan(self, test: str, method: str, n_resamples: int, rng: Seed, steps: float | None = None) -> Plan:
         """The plan; `steps` is the cost of a flip, if it takes more than flipping the scores."""
@@ -51,28 +54,10 @@ class OneSample:
         )
         return norm_statistic(scored, np.array([[1.0, -1.0]]), self.design, self.block.k, labels)
 
-# %% ../../nbs/location/one_sample.ipynb #7dd4a098
-@dataclass(frozen=True)
-class _OnHotellingScale:
-    """The law of T^2, from that of H."""
-
-    law: Law
-    n: int
-
-    def sf(self, value: float) -> float:
-        return self.law.sf(self.n - self.n * (self.n - 1) / (self.n - 1 + value))
-
-    def isf(self, alpha: float) -> float:
-        h = self.law.isf(alpha)
-        return (self.n - 1) * h / (self.n - h) if h < self.n else np.inf
-
-    def __str__(self) -> str:
-        return str(self.law)
-
 # %% ../../nbs/location/one_sample.ipynb #ffe4147f
 @documented
 def hotelling_test(
-    x: ArrayLike, mu: ArrayLike | None = None, *,
+    x: ArrayLike, mu: ArrayLike | None = None, *, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """Hotelling's T^2 test that the mean is `mu`. Its "asymptotic" p-value is from the F distribution.
@@ -82,9 +67,10 @@ def hotelling_test(
     Parameters
     ----------
     {sample}
+    {clusters}
     {options}
     """
-    data = OneSample(x, mu, nan_policy)
+    data = OneSample(x, mu, clusters, nan_policy)
     n, p, plan = data.block.n, data.block.k, data.plan("hotelling", method, n_resamples, rng)
     scores = whiten(standardize_about(data.block, data.mu), centred=False)
 
@@ -98,9 +84,10 @@ def hotelling_test(
         data.combine(scores, 1.0),
         evaluate=t_squared,
         limit=ScaledF(p, n - p, p * (n - 1) / (n - p)),
-        curve=lambda: _OnHotellingScale(Pearson3(*sign_flip_moments(scores / n**0.5)), n),
+        curve=lambda: Rescaled(Pearson3(*sign_flip_moments(scores / n**0.5)), (n - 1) / n, n),
         effect_name="squared Mahalanobis distance",
         effect_size=float(t_squared(np.zeros((1, n)))[0]) / n,
+        chance=p * (n - 1) / (n * max(n - p - 2, 1)),
         effect_matrix=scores.mean(axis=1, keepdims=True),
     )
     return refer(statistic, plan, data.block)
@@ -108,7 +95,7 @@ def hotelling_test(
 # %% ../../nbs/location/one_sample.ipynb #958e99d9
 @documented
 def sign_test(
-    x: ArrayLike, mu: ArrayLike | None = None, *,
+    x: ArrayLike, mu: ArrayLike | None = None, *, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """The spatial sign test that the rows are centred on `mu`, on Tyler's shape about `mu`.
@@ -118,9 +105,10 @@ def sign_test(
     Parameters
     ----------
     {sample}
+    {clusters}
     {options}
     """
-    data = OneSample(x, mu, nan_policy)
+    data = OneSample(x, mu, clusters, nan_policy)
     plan = data.plan("sign", method, n_resamples, rng)
     fit, signs = fit_tyler(data.block, data.mu)
     return refer(data.combine(fit.aligned(signs)), plan, data.block)
@@ -170,7 +158,7 @@ def _refitted(data: OneSample) -> Statistic:
 # %% ../../nbs/location/one_sample.ipynb #a17e0442
 @documented
 def signed_rank_test(
-    x: ArrayLike, mu: ArrayLike | None = None, shape: str | None = None, *,
+    x: ArrayLike, mu: ArrayLike | None = None, shape: str | None = None, *, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """The spatial signed-rank test that the rows are symmetric about `mu`.
@@ -182,15 +170,15 @@ def signed_rank_test(
     ----------
     {sample}
     shape : {"rank", "signed_rank"}, optional
-        How to standardize. "rank" gives Oja and Randles' U^2, and is the default for the asymptotic
-        method; it is slow to resample and has no method="moments". "signed_rank" is the default otherwise.
+        How to standardize; by default "signed_rank". "rank" gives Oja and Randles' U^2, whose asymptotic
+        test rejects too often with many columns; it is slow to resample and has no method="moments".
+    {clusters}
     {options}
     """
-    shape = ("rank" if method == "asymptotic" else "signed_rank") if shape is None else shape
+    shape = "signed_rank" if shape is None else shape
     check_choice("shape", shape, ("rank", "signed_rank"))
-    data = OneSample(x, mu, nan_policy)
+    data = OneSample(x, mu, clusters, nan_policy)
     refit = 1e6 + 15 * pair_steps(data.block.n, data.block.k) if shape == "rank" else None
     plan = data.plan("signed_rank", method, n_resamples, rng, refit)
     statistic = _refitted(data) if shape == "rank" else data.combine(signed_ranks(data.block, data.mu))
-    statistic.notes.append(f'The {method} method used shape="{shape}".')
     return refer(statistic, plan, data.block)

@@ -8,56 +8,78 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from ..core.study import Study, read_study
+from ..estimators.adjust import adjusted
+from ..null.designs import relabellings
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, LimitError, check_choice
-from ..core.inputs import grouped_block
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
+from ..estimators.pairs import Pairs
 from ..estimators.scores import Scores, rank_scores, sign_scores, value_scores
 from ..kernels.jit import Array
-from ..null.cautions import coincidence_caution, inflation_caution, kurtosis, score_kurtosis
+from ..kernels.rearrange import cross_products
+from multindep_nb.null.cautions import (
+    coincidence_caution,
+    inflation_caution,
+    kurtosis,
+    score_kurtosis,
+    spread_caution,
+)
 from ..null.combine import norm_statistic, unexplained
 from ..null.pvalues import Plan, Statistic, refer
-from ..null.rearrangements import Permutations
 
 # %% auto #0
-__all__ = ['MAX_GROUPS', 'Samples', 'mood_test', 'kruskal_test', 'manova_test']
+__all__ = ['MAX_GROUPS', 'check_group_count', 'Samples', 'mood_test', 'kruskal_test', 'manova_test']
 
 # %% ../../nbs/location/several_samples.ipynb #c47490e0
 MAX_GROUPS = 1000
+
+
+def check_group_count(count: int) -> None:
+    if count > MAX_GROUPS:
+        raise LimitError(f"{count:,} groups are past the limit of {MAX_GROUPS:,}; merge some of them")
 
 
 class Samples:
     """A checked block with its groups, and the plan for comparing them."""
 
     def __init__(
-        self, test: str, x: ArrayLike, groups: ArrayLike, method: str, n_resamples: int, rng: Seed,
-        nan_policy: str, *, has_moments: bool = True,
+        self, test: str, study: Study, method: str, n_resamples: int, rng: Seed,
+        *, has_moments: bool = True, adjust: str = "row",
     ) -> None:  # fmt: skip
-        self.block, codes, self.names = grouped_block(x, groups, nan_policy)
-        n, p, c = self.block.n, self.block.k, len(self.names)
-        if c > MAX_GROUPS:
-            raise LimitError(f"{c:,} groups are past the limit of {MAX_GROUPS:,}; merge some of them")
-        self.sizes = np.bincount(codes)
+        assert study.groups is not None
+        self.study, self.groups, self.names, self.sizes = (
+            study,
+            study.groups,
+            study.groups.names,
+            study.groups.sizes,
+        )
+        n, p, c = study.x.n, study.x.k, len(self.names)
+        check_group_count(c)
         self.table = np.diag(np.sqrt(n / self.sizes))
         steps = n * (2 + c / 2 + p * c / 8) + (0 if has_moments else 300 * min(p, c))
+        design = relabellings(study)
         self.plan = Plan(
-            test,
-            Permutations(codes),
-            method,
-            n_resamples,
-            rng,
-            steps=steps,
-            has_moments=has_moments,
-            width=max(p, c),
+            test, design, method, n_resamples, rng, steps=steps, has_moments=has_moments, width=max(p, c)
         )
+        self.block = adjusted(study.x, study, adjust)
 
     def combine(self, scores: Scores) -> Statistic:
         """The statistic (1), with the groups' mean scores as its effect matrix."""
         df, labels = self.block.k * (len(self.names) - 1), (self.block.labels, self.names)
         statistic = norm_statistic(scores, self.table, self.plan.design, df, labels)
         statistic.effect_matrix = np.asarray(statistic.effect_matrix) @ self.table
+        statistic.notes += [*self.study.notes, *spread_caution(self.block.columns, self.groups)]
+        if self.study.clusters:  # whose moves change the sizes of the groups
+            counted = np.vstack([self.study.within.centred(scores.values), np.ones(self.block.n)])
+
+            def evaluate(rearranged: Array) -> Floats:
+                sums = cross_products(counted, np.eye(len(self.names)), rearranged)
+                return np.asarray(np.sum(sums[:, :-1] ** 2 / sums[:, -1:], axis=(1, 2)) / scores.variance)
+
+            statistic.evaluate = evaluate
         if self.sizes.min() < 5:
             statistic.cautions.append(
                 f"Group {self.names[self.sizes.argmin()]!r} has only {self.sizes.min()} of the rows, "
@@ -71,6 +93,7 @@ class Samples:
 @documented
 def mood_test(
     x: ArrayLike, groups: ArrayLike, *,
+    strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """The several-sample spatial sign test. It is affine invariant and very resistant to outliers.
@@ -78,28 +101,35 @@ def mood_test(
     Parameters
     ----------
     {groups}
+    {design}
     {options}
     """
-    data = Samples("mood", x, groups, method, n_resamples, rng, nan_policy)
+    study = read_study(nan_policy, x=x, groups=groups, strata=strata, clusters=clusters)
+    data = Samples("mood", study, method, n_resamples, rng)
     return refer(data.combine(sign_scores(data.block)), data.plan, data.block)
 
 
 @documented
 def kruskal_test(
     x: ArrayLike, groups: ArrayLike, *,
+    strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """The several-sample spatial rank test. It is affine invariant, robust, and loses little on normal data.
 
-    The time grows with the square of n.
+    With `strata` it ranks within each, and is the multivariate Friedman test. The time grows with the
+    square of n.
 
     Parameters
     ----------
     {groups}
+    {design}
     {options}
     """
-    data = Samples("kruskal", x, groups, method, n_resamples, rng, nan_policy)
-    return refer(data.combine(rank_scores(data.block)), data.plan, data.block)
+    study = read_study(nan_policy, x=x, groups=groups, strata=strata, clusters=clusters)
+    data = Samples("kruskal", study, method, n_resamples, rng)
+    pairs = Pairs(study.x.n, study.x.k, strata=study.strata) if study.strata else None
+    return refer(data.combine(rank_scores(data.block, "rank", pairs)), data.plan, data.block)
 
 # %% ../../nbs/location/several_samples.ipynb #7cd20e6a
 def _within(data: Samples, scores: Scores, total: Statistic) -> Statistic:
@@ -107,7 +137,7 @@ def _within(data: Samples, scores: Scores, total: Statistic) -> Statistic:
     if n - c < p:
         raise InputError(
             f"too few rows: the covariance within {c} groups of {p} columns needs at least {p + c}, not {n}; "
-            'use covariance="total"'
+            'use covariance="total", or location_test'
         )
 
     def trace(labels: Array) -> Floats:
@@ -128,6 +158,7 @@ def _within(data: Samples, scores: Scores, total: Statistic) -> Statistic:
 @documented
 def manova_test(
     x: ArrayLike, groups: ArrayLike, covariance: str = "within", *,
+    strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     method: str = "asymptotic", n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> TestResult:  # fmt: skip
     """One-way multivariate analysis of variance. It suits normal data; one outlier can hide any difference.
@@ -137,13 +168,14 @@ def manova_test(
     {groups}
     covariance : {"within", "total"}
         Standardize by the covariance within the groups (Hotelling's trace; no method="moments"), or by
-        that of the pooled sample.
+        that of the pooled sample. With strata or clusters it is always the total.
+    {design}
     {options}
     """
     check_choice("covariance", covariance, ("within", "total"))
-    data = Samples(
-        "manova", x, groups, method, n_resamples, rng, nan_policy, has_moments=covariance == "total"
-    )
+    study = read_study(nan_policy, x=x, groups=groups, strata=strata, clusters=clusters)
+    is_total = covariance == "total" or not study.is_plain
+    data = Samples("manova", study, method, n_resamples, rng, has_moments=is_total, adjust="mean")
     scores = value_scores(data.block)
     total = data.combine(replace(scores, variance=data.block.n / (data.block.n - 1)))
-    return refer(total if covariance == "total" else _within(data, scores, total), data.plan, data.block)
+    return refer(total if is_total else _within(data, scores, total), data.plan, data.block)

@@ -5,50 +5,134 @@
 # %% ../../nbs/null/combine.ipynb #b1098145
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..core.names import Floats
+from ..core.study import Labels
 from ..estimators.scores import Scores
 from ..kernels.jit import Array
-from ..kernels.rearrange import cross_products
+from ..kernels.rearrange import cross_products, matched_sums
 from .laws import ChiSquare
-from .moments import Pearson3, permutation_moments, sign_flip_moments
+from .moments import Pearson3, matrix_moments, permutation_moments, sign_flip_moments
 from .pvalues import Statistic
-from .rearrangements import Permutations, SignFlips
+from .rearrangements import Permutations, Rearrangements, SignFlips
 
 # %% auto #0
-__all__ = ['norm_statistic', 'unexplained']
+__all__ = ['product_steps', 'matrix_steps', 'norm_steps', 'matched', 'matched_pairs', 'squared_norms', 'quadratic_forms',
+           'norm_curve', 'norm_statistic', 'unexplained']
+
+# %% ../../nbs/null/combine.ipynb #5efd578c
+def product_steps(n: int, p: int, q: int) -> float:
+    """The cost of one rearrangement of a sum of products of scores."""
+    return n * (2 + q / 2 + p * q / 8)
+
+
+def matrix_steps(n: int) -> float:
+    """The cost of one rearrangement of a sum of products of two n x n matrices."""
+    return n * (8 + n / 4)
+
+
+def norm_steps(n: int, p: int, q: int) -> float:
+    """The cost of the cheaper way. Past 10,000 rows the matrices would not fit in memory."""
+    return min(product_steps(n, p, q), matrix_steps(n) if n <= 10_000 else np.inf)
+
+
+def matched(g: Floats, h: Floats) -> Callable[[Array], Floats]:
+    """The sum of g_ij h[label_i, label_j], for each row of labels."""
+    return lambda labels: matched_sums(g, h, labels, np.ones(labels.shape))
+
+
+def matched_pairs(g: Floats, h: Floats, n: int) -> Callable[[Array], Floats]:
+    """The same for matrices with a row for each difference between two of n subjects, as np.triu_indices lists them."""
+    first, second = np.triu_indices(n, 1)
+    place = np.zeros((n, n), np.uint32)
+    place[first, second] = place[second, first] = np.arange(len(first))
+
+    def evaluate(orders: Array) -> Floats:
+        i, j = orders.take(first, axis=1), orders.take(second, axis=1)
+        return matched_sums(g, h, place[i, j], np.where(i < j, 1.0, -1.0))
+
+    return evaluate
+
+# %% ../../nbs/null/combine.ipynb #15db17f6
+def squared_norms(a: Floats, table: Floats) -> Callable[[Array], Floats]:
+    """The squared norm of the sum of a_i b_i', for each row of labels."""
+    a, table = np.ascontiguousarray(a), np.ascontiguousarray(table)
+    if norm_steps(a.shape[1], len(a), len(table)) < product_steps(a.shape[1], len(a), len(table)):
+        return matched(a.T @ a, table.T @ table)
+
+    def evaluate(rearranged: Array) -> Floats:
+        sums = cross_products(a, table, rearranged)
+        return np.asarray(np.einsum("rab,rab->r", sums, sums))
+
+    return evaluate
+
+
+def quadratic_forms(matrix: Floats, vectors: Floats) -> Floats:
+    """v' matrix v, for each vector v along the last axis."""
+    flat = vectors.reshape(-1, len(matrix))
+    return np.asarray(np.einsum("ri,ri->r", flat @ matrix, flat).reshape(vectors.shape[:-1]))
+
+
+def norm_curve(a: Floats, b: Floats) -> Pearson3:
+    """The curve through the moments of that norm, by the cheaper way."""
+    n, k = a.shape[1], max(len(a), len(b))
+    if k**3 < n * n / 6 or k < 20:
+        return Pearson3(*permutation_moments(a, b))
+    a, b = (scores - scores.mean(axis=1, keepdims=True) for scores in (a, b))
+    return Pearson3(*matrix_moments(a.T @ a, b.T @ b))
+
+# %% ../../nbs/null/combine.ipynb #7ef994a4
+def _stratified_root(a: Floats, b: Floats, strata: Labels) -> Floats | None:
+    """A matrix L with L L' the pseudo-inverse of V, unless V is too large."""
+    p, q = len(a), len(b)
+    if p * q > 1000 or a.shape[1] * max(p, q) ** 2 > 2e8:
+        return None
+    left, right = (np.concatenate([strata.sums(v * row) for row in v]) for v in (a, strata.centred(b)))
+    covariance = (left / (strata.sizes - 1) @ right.T).reshape(p, p, q, q).transpose(0, 2, 1, 3)
+    values, vectors = np.linalg.eigh(covariance.reshape(p * q, p * q))
+    kept = values > max(1e-10 * values[-1], 1e-20)
+    return np.asarray(vectors[:, kept] / np.sqrt(values[kept])) if kept.any() else None
 
 # %% ../../nbs/null/combine.ipynb #dcb00f10
 def norm_statistic(
     scores: Scores,
     table: Floats,
-    design: Permutations | SignFlips,
+    design: Rearrangements,
     df: int,
     labels: tuple[tuple[str, ...], tuple[str, ...]],
 ) -> Statistic:
     """The statistic n |C|^2, where column `label` of `table` is the b of a row with that label."""
     n = scores.values.shape[1]
-    a = np.ascontiguousarray(scores.values / np.sqrt(n * scores.variance))
-    table = np.ascontiguousarray(table)
+    a, table = map(np.ascontiguousarray, design.prepare(scores.values / np.sqrt(n * scores.variance), table))
+    observed, root = design.observed.astype(np.uint32)[None], None
+    if isinstance(design, Permutations) and design.strata:
+        root = _stratified_root(a, table.take(design.observed, axis=1), design.strata)
 
-    def evaluate(rearranged: Array) -> Floats:
-        sums = cross_products(a, table, rearranged)
-        return np.asarray(np.einsum("rab,rab->r", sums, sums))
+    def stratified(rearranged: Array) -> Floats:
+        assert root is not None
+        sums = cross_products(a, table, rearranged).reshape(len(rearranged), -1) @ root
+        return np.asarray(np.einsum("ra,ra->r", sums, sums))
 
     def curve() -> Pearson3:
         if isinstance(design, SignFlips):
             return Pearson3(*sign_flip_moments(a))
         return Pearson3(*permutation_moments(a, table.take(design.observed, axis=1)))
 
-    matrix = cross_products(a, table, design.observed.astype(np.uint32)[None])[0] / n**0.5
+    matrix = cross_products(a, table, observed)[0] / n**0.5
+    df = df if root is None else root.shape[1]
+    has_limit = design.is_free or root is not None
     return Statistic(
-        evaluate=evaluate,
+        evaluate=squared_norms(a, table) if root is None else stratified,
         df=df,
         limit=ChiSquare(df),
+        is_stratified=root is not None,
         curve=curve,
         effect_name="statistic / n",
-        effect_size=float(np.vdot(matrix, matrix)),
+        effect_size=float(np.vdot(matrix, matrix) if root is None else stratified(observed)[0] / n),
+        chance=df / n if has_limit else None,
         effect_matrix=matrix,
         effect_labels=labels,
         notes=list(scores.notes),

@@ -18,7 +18,7 @@ from ..core.names import Floats, Ints
 from ..core.work import afford
 
 # %% auto #0
-__all__ = ['MAX_WIDTH', 'check_moments', 'permutation_moments', 'sign_flip_moments', 'Pearson3']
+__all__ = ['MAX_WIDTH', 'check_moments', 'permutation_moments', 'matrix_moments', 'sign_flip_moments', 'Pearson3']
 
 # %% ../../nbs/null/moments.ipynb #7bd96e30
 def _renumber(indices: tuple[int, ...]) -> tuple[int, ...]:
@@ -86,15 +86,40 @@ def check_moments(n: int, k: int) -> None:
     afford(n * k**3 / 5, job, "use " + option("method", "asymptotic"))
 
 
-def permutation_moments(a: Floats, b: Floats) -> tuple[float, float, float]:
-    """The mean, variance and third central moment of |sum_i a_i b_pi(i)'|^2 over all permutations."""
-    n, raw = a.shape[1], []
-    check_moments(n, max(len(a), len(b)))
-    for m, of_a, of_b in zip((1, 2, 3), _free_sums(a), _free_sums(b), strict=True):
+def _from_free_sums(
+    n: int, first: list[list[float]], second: list[list[float]]
+) -> tuple[float, float, float]:
+    """The mean, variance and third central moment, by (1)."""
+    raw = []
+    for m, of_a, of_b in zip((1, 2, 3), first, second, strict=True):
         _, to_distinct, sizes = _expansion(m)
         chances = np.array([1 / math.perm(n, size) if size <= n else 0.0 for size in range(2 * m + 1)])
         raw.append(float(np.sum((to_distinct @ of_a) * (to_distinct @ of_b) * chances[sizes])))
     return raw[0], raw[1] - raw[0] ** 2, raw[2] - 3 * raw[0] * raw[1] + 2 * raw[0] ** 3
+
+
+def permutation_moments(a: Floats, b: Floats) -> tuple[float, float, float]:
+    """The mean, variance and third central moment of |sum_i a_i b_pi(i)'|^2 over all permutations."""
+    check_moments(a.shape[1], max(len(a), len(b)))
+    return _from_free_sums(a.shape[1], _free_sums(a), _free_sums(b))
+
+# %% ../../nbs/null/moments.ipynb #9897074b
+def _matrix_sums(g: Floats) -> list[list[float]]:
+    """The free sums for m = 1, 2, 3 of a symmetric matrix whose rows sum to zero."""
+    d, rows = g.diagonal(), np.einsum("ij,ij->i", g, g)
+    t, t2 = d.sum(), rows.sum()
+    sums = {
+        "00": t, "0000": d @ d, "0011": t**2, "0101": t2,
+        "000000": np.sum(d**3), "000011": t * (d @ d), "001122": t**3, "001212": t * t2, "000101": d @ rows,
+        "000111": d @ g @ d, "010101": np.einsum("ij,ij,ij->", g, g, g), "010212": np.vdot(g @ g.T, g),
+    }  # fmt: skip
+    return [[float(sums.get("".join(map(str, form)), 0)) for form in _expansion(m)[0]] for m in (1, 2, 3)]
+
+
+def matrix_moments(g: Floats, h: Floats) -> tuple[float, float, float]:
+    """The same moments of sum_ij g_ij h_pi(i)pi(j), for symmetric matrices whose rows sum to zero."""
+    afford(len(g) ** 3 / 30, option("method", "moments"), "use " + option("method", "permutation"))
+    return _from_free_sums(len(g), _matrix_sums(g), _matrix_sums(h))
 
 # %% ../../nbs/null/moments.ipynb #17d7cd0a
 def sign_flip_moments(a: Floats) -> tuple[float, float, float]:

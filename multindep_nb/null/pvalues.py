@@ -7,21 +7,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..core.errors import InputError, LimitError, check_choice, check_count, option
 from ..core.inputs import Block
-from ..core.names import TITLES, Floats, Seed
+from ..core.names import ALL_TITLES, Floats, Seed
 from ..core.results import Law, TestResult
-from ..core.work import afford
+from ..core.work import afford, work_limit
 from ..kernels.jit import Array
+from .laws import Rescaled
 from .moments import check_moments
-from .rearrangements import Permutations, Resampled, SignFlips, resample
+from .rearrangements import Rearrangements, Resampled, resample
 
 # %% auto #0
-__all__ = ['METHODS', 'MAX_REARRANGEMENTS', 'Statistic', 'check_resamples', 'check_seed', 'Plan', 'refer']
+__all__ = ['METHODS', 'MAX_REARRANGEMENTS', 'QUICK', 'FEW', 'Statistic', 'check_resamples', 'check_seed', 'Plan', 'approximation',
+           'observe', 'refer', 'rescaled', 'conclude']
 
 # %% ../../nbs/null/pvalues.ipynb #85cf98d3
 @dataclass(kw_only=True, slots=True)
@@ -30,17 +33,19 @@ class Statistic:
 
     evaluate: Callable[[Array], Floats]
     df: int
-    limit: Law
+    limit: Law | None
+    is_stratified: bool = False
     curve: Callable[[], Law] | None = None
     effect_name: str
     effect_size: float
+    chance: float | None = None
     effect_matrix: Floats | None
     effect_labels: tuple[tuple[str, ...], tuple[str, ...]]
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
 
 # %% ../../nbs/null/pvalues.ipynb #76c51a51
-METHODS = ("asymptotic", "permutation", "exact", "moments")
+METHODS = ("asymptotic", "permutation", "exact", "moments", "auto")
 MAX_REARRANGEMENTS = 10_000_000
 
 
@@ -54,7 +59,7 @@ def check_resamples(n_resamples: int) -> int:
     return int(n_resamples)
 
 
-def _count(design: Permutations | SignFlips, method: str, n_resamples: int) -> int:
+def _count(design: Rearrangements, method: str, n_resamples: int) -> int:
     """How many rearrangements the method evaluates."""
     if method == "permutation":
         return n_resamples
@@ -83,43 +88,112 @@ def check_seed(rng: Seed) -> Seed:
     return rng
 
 # %% ../../nbs/null/pvalues.ipynb #0c5af355
+QUICK, FEW = 2e9, 50_000  # steps that take about a second; rearrangements that are few enough to list
+
+
 class Plan:
     """How a test will get its p-value. Making the plan checks that it can."""
 
     def __init__(
-        self, test: str, design: Permutations | SignFlips, method: str, n_resamples: int, rng: Seed,
+        self, test: str, design: Rearrangements, method: str, n_resamples: int, rng: Seed,
         *, steps: float, has_moments: bool = False, width: int = 0,
     ) -> None:  # fmt: skip
         check_choice("method", method, METHODS)
-        if method == "moments" and not has_moments:
+        if method == "moments" and not (has_moments and design.is_free):
+            needs = "a squared norm of summed scores" if design.is_free else "independent rows"
             raise InputError(
-                f"this form of the {TITLES[test]} test has no "
-                + option("method", "moments")
-                + ", which needs a squared norm of "
-                'summed scores; its methods are "asymptotic", "permutation" and "exact"'
-            )
+                f"this form of the {ALL_TITLES[test]} test has no " + option("method", "moments")
+                + f", which needs {needs}; use " + option("method", "auto")
+                + ' (its other methods are "asymptotic", "permutation" and "exact")'
+            )  # fmt: skip
         if method == "moments":
             check_moments(len(design.observed), width)
-        self.test, self.design, self.method, self.rng = test, design, method, check_seed(rng)
-        self.count, self.steps = _count(design, method, check_resamples(n_resamples)), steps
-        if self.count:
-            job = f"{self.count:,} {design.name}"
-            afford(self.count * steps, job, "use fewer resamples, or " + option("method", "asymptotic"))
+        self.test, self.design, self.rng, self.has_moments = test, design, check_seed(rng), has_moments
+        self.n_resamples, self.steps = check_resamples(n_resamples), steps
+        self.notes: list[str] = []
+        self.use(method)
 
-    def law(self, statistic: Statistic) -> Law:
-        """The null distribution by the planned method."""
+    def use(self, method: str) -> None:
+        """Settle on a method, unless it would take too long."""
+        self.method, self.count = method, _count(self.design, method, self.n_resamples)
         if self.count:
-            key = None if self.method == "exact" else int(np.random.default_rng(self.rng).integers(2**63))
-            return resample(statistic.evaluate, self.design, self.count, key, self.steps)
-        return statistic.curve() if self.method == "moments" and statistic.curve else statistic.limit
+            job = f"{self.count:,} {self.design.name}"
+            afford(self.count * self.steps, job, "use fewer resamples, or " + option("method", "auto"))
+
+    def rearranged(self, evaluate: Callable[[Array], Floats]) -> Resampled:
+        """The values of a statistic under the planned rearrangements."""
+        key = None if self.method == "exact" else int(np.random.default_rng(self.rng).integers(2**63))
+        return resample(evaluate, self.design, self.count, key, self.steps)
+
+# %% ../../nbs/null/pvalues.ipynb #10c32ca8
+def _choose(plan: Plan, statistic: Statistic, limit: Law | None) -> Law | None:
+    n, log_count = len(plan.design.observed), plan.design.log_count()
+    if log_count <= math.log(min(FEW, max(QUICK / plan.steps, 200)) + 0.5):
+        plan.use("exact")
+        return None
+    if min(plan.n_resamples, 9999) * plan.steps > QUICK:
+        if n >= 200 and not statistic.cautions:
+            with suppress(LimitError), work_limit(5 * QUICK):
+                if statistic.curve and plan.has_moments and plan.design.is_free:
+                    curve = statistic.curve()
+                    plan.use("moments")
+                    return curve
+            if limit and n >= 20 * statistic.df:
+                plan.use("asymptotic")
+                return limit
+        affordable = max(int(3 * QUICK / plan.steps) // 200 * 200, 200) - 1
+        if affordable < plan.n_resamples:
+            plan.n_resamples = affordable
+            plan.notes.append(
+                f"To save time only {affordable:,} rearrangements were drawn; for more, use "
+                + option("method", "permutation") + "."
+            )  # fmt: skip
+    plan.use("permutation")
+    return None
+
+
+def approximation(plan: Plan, statistic: Statistic) -> Law | None:
+    """Settle the plan's method, and return its law unless it rearranges."""
+    fits = plan.design.is_free or (statistic.is_stratified and plan.has_moments)
+    limit = statistic.limit if fits else None
+    if plan.method == "asymptotic" and limit is None:
+        if plan.design.is_free and plan.has_moments:
+            plan.use("moments")
+        else:
+            plan.notes.append("This test has no large-sample law for the design, so it used rearrangements.")
+            plan.use("auto")
+    if plan.method == "auto":
+        return _choose(plan, statistic, limit)
+    if plan.method == "moments" and statistic.curve:
+        return statistic.curve()
+    return None if plan.count else limit
 
 # %% ../../nbs/null/pvalues.ipynb #cbf6e162
+def observe(statistic: Statistic, plan: Plan) -> Floats:
+    """The statistic of the observed labels, as a batch of one."""
+    observed = statistic.evaluate(plan.design.observed.astype(np.uint32)[None])
+    if np.isnan(observed).any():  # it would count as more extreme than any rearrangement
+        raise InputError("the statistic was lost in rounding error; look for a column that hardly varies")
+    return observed
+
+
 def refer(statistic: Statistic, plan: Plan, block: Block) -> TestResult:
     """Compute the statistic and its p-value."""
-    observed = float(statistic.evaluate(plan.design.observed.astype(np.uint32)[None])[0])
-    if math.isnan(observed):  # it would count as more extreme than any rearrangement
-        raise InputError("the statistic was lost in rounding error; look for a column that hardly varies")
-    law, notes = plan.law(statistic), [*block.notes, *statistic.notes]
+    observed = float(observe(statistic, plan)[0])
+    law = approximation(plan, statistic) or plan.rearranged(statistic.evaluate)
+    return conclude(statistic, plan, block, observed, law)
+
+
+def rescaled(result: TestResult, scale: float, total: float = np.inf) -> TestResult:
+    """The same result for the statistic scale * t / (1 - t / total)."""
+    law, draws = Rescaled(result._law, scale, total), result.null_distribution
+    draws = None if draws is None else np.array(list(map(law.of, draws.tolist())))
+    return replace(result, statistic=law.of(result.statistic), null_distribution=draws, _law=law)
+
+# %% ../../nbs/null/pvalues.ipynb #04425702
+def conclude(statistic: Statistic, plan: Plan, block: Block, observed: float, law: Law) -> TestResult:
+    """The result, with all that the reader should know."""
+    notes = [*block.notes, *statistic.notes, *plan.notes]
     if block.n_dropped:
         notes.insert(0, f"Dropped {block.n_dropped} of {block.n + block.n_dropped} rows for missing values.")
     if plan.method == "asymptotic":
@@ -128,6 +202,11 @@ def refer(statistic: Statistic, plan: Plan, block: Block) -> TestResult:
             notes.append(
                 f"{block.n} rows are few for the asymptotic p-value; prefer the permutation p-value."
             )
+    if isinstance(law, Resampled) and (law.complete or len(law.values) > 100):
+        least = law.sf(max(observed, law.values.max()))
+        notes += [
+            f"There are too few distinct rearrangements to reach 0.05: the least p-value is {least:.2g}."
+        ] * (least > 0.05)
     return TestResult(
         test=plan.test,
         statistic=observed,
@@ -142,5 +221,6 @@ def refer(statistic: Statistic, plan: Plan, block: Block) -> TestResult:
         effect_labels=statistic.effect_labels,
         notes=tuple(notes),
         _effect_name=statistic.effect_name,
+        _chance=statistic.chance,
         _law=law,
     )

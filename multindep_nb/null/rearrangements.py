@@ -8,42 +8,47 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..core.names import Floats, Ints
+from ..core.study import Labels
 from ..core.work import run_tasks
 from ..kernels.jit import Array
 from ..kernels.rearrange import coin_flips, orderings, shuffles
 
 # %% auto #0
-__all__ = ['Permutations', 'SignFlips', 'Resampled', 'resample']
+__all__ = ['Rearrangements', 'SignFlips', 'Permutations', 'Resampled', 'resample']
 
 # %% ../../nbs/null/rearrangements.ipynb #14c94100
-@dataclass
-class Permutations:
-    """Every ordering of the labels 0, 1, ... in `observed`."""
+class Rearrangements:
+    """The labels that were observed, and the others that the null hypothesis makes as likely."""
 
     observed: Ints
-    name = "permutations"
+    name: str
+    strata: Labels | None = None
+    is_free = True  # whether the rows are independent subjects, as the limits and the moments assume
 
     def log_count(self) -> float:
-        counts = np.bincount(self.observed)
-        return math.lgamma(len(self.observed) + 1) - sum(math.lgamma(c + 1) for c in counts[counts > 1])
+        raise NotImplementedError
 
     def listed(self, start: int, stop: int) -> Array:
-        return orderings(np.bincount(self.observed), round(math.exp(self.log_count())), start, stop)
+        raise NotImplementedError
 
     def drawn(self, key: int, start: int, stop: int) -> Array:
-        return shuffles(self.observed, key, start, stop)
+        raise NotImplementedError
+
+    def prepare(self, a: Floats, table: Floats) -> tuple[Floats, Floats]:
+        """The scores that stay in place, and those that the labels look up."""
+        return (self.strata.centred(a) if self.strata else a), table
 
 
-@dataclass
-class SignFlips:
+class SignFlips(Rearrangements):
     """Every way to label the rows 0 (kept) or 1 (flipped); `observed` is all zeros."""
 
-    observed: Ints
-    name = "sign flips"
+    def __init__(self, observed: Ints) -> None:
+        self.observed, self.name = observed, "sign flips"
 
     def log_count(self) -> float:
         return len(self.observed) * math.log(2)
@@ -53,6 +58,48 @@ class SignFlips:
 
     def drawn(self, key: int, start: int, stop: int) -> Array:
         return coin_flips(len(self.observed), key, start, stop)
+
+# %% ../../nbs/null/rearrangements.ipynb #0affa446
+class Permutations(Rearrangements):
+    """Every ordering of the labels 0, 1, ... in `observed` that keeps each in its stratum, if there are any."""
+
+    def __init__(self, observed: Ints, strata: Labels | None = None) -> None:
+        self.observed, self.strata, self.is_free = observed, strata, strata is None
+        self.name = "permutations" + " within strata" * (strata is not None)
+
+    def log_count(self) -> float:
+        n = len(self.observed)
+        if self.strata is None:
+            sizes, counts = [n], np.bincount(self.observed)
+        else:
+            sizes = self.strata.sizes.tolist()
+            counts = np.unique(self.strata.codes * n + self.observed, return_counts=True)[1]
+        return sum(math.lgamma(size + 1) for size in sizes) - sum(
+            math.lgamma(c + 1) for c in counts[counts > 1]
+        )
+
+    def listed(self, start: int, stop: int) -> Array:
+        # Number b is read as a row of digits, one for each stratum, which number that stratum's orderings.
+        rows, numbers = np.empty((stop - start, len(self.observed)), np.uint32), np.arange(start, stop)
+        for places in np.split(self.strata.order, self.strata.starts[1:]) if self.strata else [slice(None)]:
+            labels, counts = np.unique(self.observed[places], return_counts=True)
+            total = math.prod(map(math.comb, counts.cumsum().tolist(), counts.tolist()))
+            numbers, digits = np.divmod(numbers, total)
+            rows[:, places] = labels[orderings(counts, total, digits)]
+        return rows
+
+    @cached_property
+    def _sorted(self) -> tuple[Ints, Ints, Ints | None]:
+        """The labels stratum by stratum, where each one's stratum begins, and the way back to the rows."""
+        if self.strata is None:
+            return self.observed, np.zeros(len(self.observed), np.int64), None
+        order = self.strata.order
+        return self.observed[order], np.repeat(self.strata.starts, self.strata.sizes), order.argsort()
+
+    def drawn(self, key: int, start: int, stop: int) -> Array:
+        labels, firsts, back = self._sorted
+        rows = shuffles(labels, firsts, key, start, stop)
+        return rows if back is None else rows.take(back, axis=1)
 
 # %% ../../nbs/null/rearrangements.ipynb #2ed0a4a1
 @dataclass(frozen=True, eq=False)
@@ -78,13 +125,14 @@ class Resampled:
 # %% ../../nbs/null/rearrangements.ipynb #022879b4
 def resample(
     statistic: Callable[[Array], Floats],
-    design: Permutations | SignFlips,
+    design: Rearrangements,
     count: int,
     key: int | None,
     steps: float,
 ) -> Resampled:
     """Evaluate `statistic`, which costs `steps` each time, on `count` rearrangements: random if there is a key."""
-    batch = max(1, int(min(2**18 / len(design.observed), 2e6 / steps)))
+    # A product of matrices is efficient only on some dozens of rearrangements at once.
+    batch = max(1, int(min(2**18 / len(design.observed), max(2e6 / steps, min(32, 5e7 / steps)))))
 
     def evaluate(start: int) -> Floats:
         stop = min(start + batch, count)

@@ -58,9 +58,9 @@ def test_numeric_levels_keep_their_values_and_say_so():
     "column", [ANSWERS, pd.Categorical(ANSWERS), pl.Series(ANSWERS, dtype=pl.Categorical)]
 )
 def test_unordered_text_is_sent_to_a_test_of_groups(column):
-    with pytest.raises(mi.InputError, match="compare_location.*ordered"):
+    with pytest.raises(mi.InputError, match="location_test.*ordered"):
         mi.spearman_test(column, Y)
-    assert mi.compare_location(Y, column, tests="kruskal", n_resamples=9).attrs["n"] == 40
+    assert mi.location_test(Y, column, n_resamples=9).n == 40
 
 
 def test_polars_widest_integers():

@@ -27,8 +27,8 @@ def u_squared(x):
 DEFINITIONS = {
     "hotelling": hotelling,
     "sign": lambda x: mean_statistic(x, plain.sign),
-    "signed_rank": u_squared,
-    "signed_rank_flips": lambda x: mean_statistic(x, plain.signed_ranks),
+    "signed_rank_refitted": u_squared,
+    "signed_rank": lambda x: mean_statistic(x, plain.signed_ranks),
 }
 
 
@@ -48,11 +48,11 @@ def test_the_definitions_about_any_centre_in_any_coordinates(key, n, p, digits):
 
 @pytest.mark.parametrize("key", ONE_SAMPLE)
 def test_the_exact_test_is_the_test_on_every_flipped_sample(key):
-    x, options = heavy(1, 7, 2) + 0.5, {"shape": "rank"} if key == "signed_rank" else {}
+    x = heavy(1, 7, 2) + 0.5
     values = np.array(
         [DEFINITIONS[key](x * np.array(e)[:, None]) for e in itertools.product([1, -1], repeat=7)]
     )
-    result = ONE_SAMPLE[key](x, method="exact", **options)
+    result = ONE_SAMPLE[key](x, method="exact")
     assert np.sort(result.null_distribution) == pytest.approx(np.sort(values), rel=1e-6, abs=1e-9)
     assert result.pvalue == np.mean(values >= values[0] * (1 - 1e-9))
 
@@ -65,10 +65,10 @@ def test_one_column_gives_the_familiar_tests():
     )
 
 
-def test_the_result_names_the_shape():
-    x = heavy(0, 40, 2)
-    assert 'shape="rank"' in mi.signed_rank_test(x).notes[0]
-    assert 'shape="signed_rank"' in mi.signed_rank_test(x, method="moments").notes[0]
+@pytest.mark.parametrize("method", ["asymptotic", "permutation", "moments", "auto"])
+def test_every_method_uses_the_signed_rank_shape(method):
+    result = mi.signed_rank_test(BLOCKS["aerobic"][0], method=method, n_resamples=9)
+    assert result.statistic == pytest.approx(10.3502, abs=5e-5)
 
 
 @pytest.mark.parametrize("key", ONE_SAMPLE)

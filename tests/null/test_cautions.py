@@ -46,7 +46,7 @@ def test_the_kurtoses_predict_the_variance_over_all_pairings():
 @pytest.mark.parametrize(
     "test",
     [
-        mi.signed_rank_test,
+        lambda x: mi.signed_rank_test(x, shape="rank"),
         lambda x: mi.manova_test(x, np.arange(len(x)) % 2),
         lambda x: mi.puri_sen_test(*np.hsplit(x, 2)),
         lambda x: mi.wilks_test(*np.hsplit(x, 2), correction=False),
