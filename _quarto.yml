@@ -62,7 +62,13 @@ website:
       - section: Real studies
         contents:
           - null/size_study.ipynb
+          - location/brunner_munzel.ipynb
           - independence/limits.ipynb
+          - independence/distance_covariance.ipynb
+          - location/energy.ipynb
+          - answer/independence.ipynb
+          - answer/location.ipynb
+          - null/designs.ipynb
       - section: Efficiency and power
         contents:
           - efficiency/distributions.ipynb
@@ -84,6 +90,7 @@ website:
           - null/moments.ipynb
           - null/cautions.ipynb
           - independence/large_samples.ipynb
+          - location/trace.ipynb
           - independence/puri_sen.ipynb
           - estimators/rank_matrices.ipynb
           - null/weighted_chi_square.ipynb
@@ -126,6 +133,7 @@ website:
               - core/convert.ipynb
               - core/ties.ipynb
               - core/inputs.ipynb
+              - core/study.ipynb
               - core/results.ipynb
               - core/display.ipynb
               - core/report.ipynb
@@ -137,6 +145,18 @@ website:
               - estimators/iteration.ipynb
               - null/combine.ipynb
               - null/pvalues.ipynb
+              - estimators/adjust.ipynb
+              - estimators/distances.ipynb
+          - section: Behind the answers
+            contents:
+              - answer/scores.ipynb
+              - null/parts.ipynb
+              - answer/result.ipynb
+              - null/step_down.ipynb
+              - answer/columns.ipynb
+              - answer/shifts.ipynb
+              - answer/strength.ipynb
+              - answer/figure.ipynb
           - section: Kernels
             contents:
               - kernels/jit.ipynb

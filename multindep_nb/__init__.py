@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 # Numba loads a quarter of a second faster from here than from deep in a chain of imports.
 import numba as _numba  # noqa: F401
-from .independence.distance_covariance import distance_covariance_test
-from .location.brunner_munzel import brunner_munzel_test
-from .location.energy import energy_test
 
+from .answer.independence import independence_test
+from .answer.location import location_test
+from .answer.result import Answer
 from .core.errors import ConvergenceError, InputError, LimitError
 from .core.results import TestResult
 from .data import datasets
@@ -32,6 +32,7 @@ from .estimators.signs_ranks import spatial_ranks, spatial_signs
 from .estimators.spatial_median import spatial_median
 from .independence.association import association_test
 from .independence.compare import compare_independence
+from .independence.distance_covariance import distance_covariance_test
 from .independence.interdirections import interdirection_test
 from .independence.kendall import kendall_test
 from .independence.puri_sen import puri_sen_test
@@ -39,7 +40,9 @@ from .independence.quadrant import quadrant_test
 from .independence.rank_scores import rank_score_test
 from .independence.spearman import spearman_test
 from .independence.wilks import pillai_test, wilks_test
+from .location.brunner_munzel import brunner_munzel_test
 from .location.compare import compare_location
+from .location.energy import energy_test
 from .location.one_sample import hotelling_test, sign_test, signed_rank_test
 from .location.several_samples import kruskal_test, manova_test, mood_test
 
@@ -53,19 +56,21 @@ if TYPE_CHECKING:
     from multindep_nb.viz.upload import explore_upload
 
 # %% auto #0
-__all__ = ['spearman_test', 'kendall_test', 'quadrant_test', 'rank_score_test', 'interdirection_test', 'wilks_test',
-           'pillai_test', 'puri_sen_test', 'association_test', 'distance_covariance_test', 'compare_independence',
-           'hotelling_test', 'sign_test', 'signed_rank_test', 'manova_test', 'mood_test', 'kruskal_test',
-           'brunner_munzel_test', 'energy_test', 'compare_location', 'spatial_signs', 'spatial_ranks', 'spatial_median',
-           'oja_median', 'hodges_lehmann', 'hettmansperger_randles', 'tyler_shape', 'duembgen_shape', 'rank_shape',
-           'kendall_matrix', 'spearman_matrix', 'Normal', 'StudentT', 'ContaminatedNormal', 'ScaleMixture',
-           'rank_constant', 'are', 'location_are', 'noncentrality', 'limiting_power', 'sample_size', 'simulate_power',
-           'explore_signs_and_ranks', 'explore_permutations', 'explore_outlier', 'explore_are', 'explore_power',
-           'explore_upload', 'plot_signs_and_ranks', 'plot_permutations', 'plot_outlier', 'plot_are', 'plot_power',
-           'datasets', 'read_table', 'TestResult', 'InputError', 'LimitError', 'ConvergenceError']
+__all__ = ['independence_test', 'location_test', 'Answer', 'spearman_test', 'kendall_test', 'quadrant_test', 'rank_score_test',
+           'interdirection_test', 'wilks_test', 'pillai_test', 'puri_sen_test', 'association_test',
+           'distance_covariance_test', 'compare_independence', 'hotelling_test', 'sign_test', 'signed_rank_test',
+           'manova_test', 'mood_test', 'kruskal_test', 'brunner_munzel_test', 'energy_test', 'compare_location',
+           'spatial_signs', 'spatial_ranks', 'spatial_median', 'oja_median', 'hodges_lehmann', 'hettmansperger_randles',
+           'tyler_shape', 'duembgen_shape', 'rank_shape', 'kendall_matrix', 'spearman_matrix', 'Normal', 'StudentT',
+           'ContaminatedNormal', 'ScaleMixture', 'rank_constant', 'are', 'location_are', 'noncentrality',
+           'limiting_power', 'sample_size', 'simulate_power', 'explore_signs_and_ranks', 'explore_permutations',
+           'explore_outlier', 'explore_are', 'explore_power', 'explore_upload', 'plot_signs_and_ranks',
+           'plot_permutations', 'plot_outlier', 'plot_are', 'plot_power', 'datasets', 'read_table', 'TestResult',
+           'InputError', 'LimitError', 'ConvergenceError']
 
 # %% ../nbs/reference/package.ipynb #72dc291c
 _all_ = [
+    "independence_test", "location_test", "Answer",
     "spearman_test", "kendall_test", "quadrant_test", "rank_score_test", "interdirection_test", "wilks_test",
     "pillai_test", "puri_sen_test", "association_test", "distance_covariance_test", "compare_independence",
     "hotelling_test", "sign_test", "signed_rank_test", "manova_test", "mood_test", "kruskal_test",

@@ -116,14 +116,22 @@ def draw_law(ax: Axes, law: Law, right: float, **style: Any) -> None:
 def draw_result(result: TestResult, ax: Axes) -> None:
     """Draw the null distribution of a result, and its statistic."""
     values = np.array([result.statistic, result.critical_value(0.002), 1e-9])
-    right = 1.15 * values[np.isfinite(values)].max()
     if result.null_distribution is None:
+        right = 1.15 * values[np.isfinite(values)].max()
         draw_law(ax, result._law, right, color="black")
     else:
+        # Zero is left off the axis when the draws are far from it, as with many columns.
+        least, typical = result.null_distribution.min(), np.median(result.null_distribution)
+        left = min(least, result.statistic) if np.inf > typical > least > typical / 2 else min(0, least)
+        values = np.append(values[np.isfinite(values)], typical if np.isfinite(typical) else 0)
+        right = left + 1.15 * (values.max() - left)
         draws = np.minimum(result.null_distribution, right)
-        density, edges = np.histogram(draws, 60, (min(0, draws.min()), right), density=True)
-        ax.stairs(density, edges, fill=True, color="#BBBBBB", label=str(result._law))
-    label = f"observed, p = {result.pvalue:.3g}"
+        end = min(right, max(draws.max(), left + (right - left) / 20))
+        density, edges = np.histogram(
+            draws, 60 if end > (left + right) / 2 else 20, (left, end), density=True
+        )
+        ax.stairs(density, edges, fill=True, color="#BBBBBB", label=textwrap.fill(str(result._law), 36))
+    label = f"observed, p {'≤' if is_bound(result) else '='} {result.pvalue:.3g}"
     ax.axvline(min(result.statistic, right), ymax=0.8, color="#D55E00", linewidth=2, label=label)
     ax.set(xlabel="statistic", ylabel="density under the null hypothesis", ylim=(0, 1.2 * ax.get_ylim()[1]))
     ax.set_title(f"{ALL_TITLES[result.test]} test")

@@ -19,7 +19,7 @@ from .ties import is_constant, levels, merge_ties
 
 # %% auto #0
 __all__ = ['OMIT', 'Block', 'sorted_columns', 'complete_rows', 'one_block', 'check_same_rows', 'two_blocks', 'check_apart',
-           'shared_columns', 'check_labels', 'point']
+           'same_value_notes', 'shared_columns', 'check_labels', 'point']
 
 # %% ../../nbs/core/inputs.ipynb #82403af2
 @dataclass(slots=True)
@@ -151,6 +151,14 @@ def check_apart(first: Block, second: Block) -> None:
             raise InputError(
                 f"column {first.labels[c]!r} is in both {first.name} and {second.name}; keep it in one block only"
             )
+
+
+def same_value_notes(x: Block, y: Block) -> list[str]:
+    """A note on the first few columns of `x` that `y` repeats under another name."""
+    return [
+        f"The values in {x.describe([c])} and {y.describe([d])} are the same."
+        for c, d in shared_columns(x, y)[:3]
+    ]
 
 
 def shared_columns(x: Block, y: Block) -> list[tuple[int, int]]:

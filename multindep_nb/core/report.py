@@ -16,7 +16,7 @@ from .display import format_pvalue, html_with_notes
 from .names import TITLES
 
 # %% auto #0
-__all__ = ['Report', 'FIELDS', 'Comparison', 'make_report', 'report_cells', 'report_rows', 'report_remarks']
+__all__ = ['Report', 'FIELDS', 'Comparison', 'Estimates', 'make_report', 'report_cells', 'report_rows', 'report_remarks']
 
 # %% ../../nbs/core/report.ipynb #ce333336
 class Comparison(pd.DataFrame):
@@ -30,8 +30,31 @@ class Comparison(pd.DataFrame):
         return "\n".join([super().__repr__(), *notes])
 
     def _repr_html_(self) -> str:
-        table = self.to_html(float_format="{:.4g}".format, na_rep="-", border=0)
+        table = self.to_html(float_format="{:.4g}".format, na_rep="-", border=0, max_rows=60)
         return html_with_notes(table, self.attrs.get("notes", ()))
+
+# %% ../../nbs/core/report.ipynb #b433626d
+class Estimates(Comparison):
+    """Estimates with their intervals, and the tables that go with them."""
+
+    _metadata = ["covariance", "canonical", "loadings"]
+    covariance: pd.DataFrame | None = None
+    canonical: pd.DataFrame | None = None
+    loadings: pd.DataFrame | None = None
+
+    def companions(self) -> dict[str, pd.DataFrame]:
+        tables = {"Canonical correlations": self.canonical, "Loadings": self.loadings}
+        return {title: table for title, table in tables.items() if table is not None}
+
+    def __repr__(self) -> str:
+        more = [f"{title}\n{table.round(2)!r}" for title, table in self.companions().items()]
+        return "\n\n".join([super().__repr__(), *more])
+
+    def _repr_html_(self) -> str:
+        more = [
+            f"<p>{title}</p>{table.round(2).to_html(border=0)}" for title, table in self.companions().items()
+        ]
+        return super()._repr_html_() + html_with_notes("".join(more), ())
 
 # %% ../../nbs/core/report.ipynb #681e99a7
 Report: TypeAlias = dict[str, Any]

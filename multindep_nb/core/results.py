@@ -136,8 +136,15 @@ _OPTIONS = """method : {"asymptotic", "permutation", "exact", "moments", "auto"}
 
     Returns
     -------
-    TestResult
+    """
+_RESULT = """TestResult
         It unpacks as `statistic, pvalue`."""
+_ANSWER = """Answer
+        A `TestResult` that prints a sentence for a report, and has the follow-ups `by_column`, `by_pair`,
+        `estimate` and `plot`."""
+_GIVEN = """given : array-like or frame, n x r, optional
+        Covariates, whose linear effects are removed by a robust fit. Text and categorical columns count as
+        categories."""
 
 
 def documented(test: _Test) -> _Test:
@@ -145,8 +152,9 @@ def documented(test: _Test) -> _Test:
     text = test.__doc__ or ""
     # Python 3.13 and later strip the indentation of docstrings.
     indent = "\n    " if "\n    Parameters" in text else "\n"
-    parts = {"{blocks}": _BLOCKS, "{sample}": _SAMPLE, "{groups}": _GROUPS, "{options}": _OPTIONS}
+    parts = {"{blocks}": _BLOCKS, "{sample}": _SAMPLE, "{groups}": _GROUPS, "{options}": _OPTIONS + _RESULT}
     parts |= {"{design}": f"{_STRATA}\n    {_CLUSTERS}", "{clusters}": _CLUSTERS}
+    parts |= {"{given}": _GIVEN, "{answer}": _OPTIONS + _ANSWER}
     for mark, shared in parts.items():
         text = text.replace(mark, shared.replace("\n    ", indent))
     test.__doc__ = text

@@ -49,18 +49,18 @@ class Labels:
     @cached_property
     def starts(self) -> Ints:
         """Where each label begins in `order`."""
-        return self.sizes.cumsum() - self.sizes
+        return np.asarray(self.sizes.cumsum() - self.sizes)
 
     def first(self, values: Any) -> Any:
         """The value in the first row of each label."""
         return values[..., self.order[self.starts]]
 
-    def sums(self, values: Floats) -> Floats:
+    def sums(self, values: Any) -> Floats:
         if len(self) == 1:
             return np.asarray(values.sum(axis=-1, keepdims=True))
         return np.asarray(np.add.reduceat(values.take(self.order, axis=-1), self.starts, axis=-1))
 
-    def means(self, values: Floats) -> Floats:
+    def means(self, values: Any) -> Floats:
         return self.sums(values) / self.sizes
 
     def centred(self, values: Floats, weights: Floats | None = None) -> Floats:
@@ -74,7 +74,9 @@ class Labels:
 
 # %% ../../nbs/core/study.ipynb #1bceb8f9
 def _read_labels(x: Any, n: int, given: Any, name: str, nan_policy: str) -> Labels:
-    labels: Any = np.ma.array(given.to_list() if hasattr(given, "to_list") else given, dtype=object)
+    labels: Any = np.ma.array(
+        given.to_list() if type(given).__name__ in ("Series", "Index") else given, dtype=object
+    )
     if labels.ndim == 0 or labels.size != len(labels):
         raise InputError(f"{name} must hold one label for each row of x, but its shape is {labels.shape}")
     check_same_rows(x, given, name, (n, len(labels)))
@@ -115,12 +117,13 @@ def _covariates(given: Any) -> list[tuple[str, Any]]:
 
 
 def _read_given(x: Any, n: int, given: Any, nan_policy: str) -> Block:
-    columns, names, terms = [], [], []
+    columns, names, terms = [], list[str](), list[str]()
     for name, column in _covariates(given):
         check_same_rows(x, column, "given", (n, len(column)))
         if not _is_categorical(column):
             columns.append(to_columns(column, "given").values[0])
-            names, terms = [*names, name], [*terms, name]
+            names.append(name)
+            terms.append(name)
             continue
         labels = _read_labels(x, n, column, "given", nan_policy)
         present = np.unique(labels.codes[labels.codes >= 0]).tolist()
@@ -176,7 +179,9 @@ def read_study(nan_policy: str, **arguments: Any) -> Study:
     """Check the arguments of a test: x, and any of y, groups, strata, clusters and given."""
     optional = ("strata", "clusters", "given")
     given = {name: value for name, value in arguments.items() if value is not None or name not in optional}
-    blocks = {name: Block(name, *to_columns(given[name], name)) for name in ("x", "y") if name in given}
+    blocks: dict[str, Block] = {
+        name: Block(name, *to_columns(given[name], name)) for name in ("x", "y") if name in given
+    }
     x, n = given["x"], blocks["x"].n
     if "y" in blocks:
         check_same_rows(x, given["y"], "y", (n, blocks["y"].n))

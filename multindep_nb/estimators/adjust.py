@@ -15,10 +15,11 @@ from ..core.inputs import Block, sorted_columns
 from ..core.names import Floats
 from ..core.study import Labels, Study
 from ..core.ties import column_ranks, is_coarse
+from ..kernels.jit import Array
 
 # %% auto #0
 __all__ = ['REACH', 'spreads', 'in_spreads', 'covariates', 'span', 'covariate_basis', 'projected', 'Fit', 'huber_fit',
-           'has_large_strata', 'check_varies', 'adjusted', 'is_too_tied', 'whitener']
+           'clips_for', 'has_large_strata', 'check_varies', 'adjusted', 'is_too_tied', 'whitener']
 
 # %% ../../nbs/estimators/adjust.ipynb #f28f4e29
 REACH = 6
@@ -70,24 +71,30 @@ class Fit(NamedTuple):
 
     residuals: Floats  # k x n
     slopes: Floats  # k x r
-    clips: Floats  # k x 1
 
 
-def huber_fit(values: Floats, regressors: Floats, strata: Labels, row_weights: Floats) -> Fit:
-    """Fit columns that are measured in spreads, a few megabytes of them at a time."""
+def huber_fit(
+    values: Floats, regressors: Floats, strata: Labels, row_weights: Floats, clips: Floats | None = None
+) -> Fit:
+    """Fit columns that are measured in spreads, a few megabytes of them at a time, perhaps with given clips."""
     width = max(1, 2**20 // (values.shape[1] * (len(regressors) + 1)))
+    chunks = [slice(c, c + width) for c in range(0, len(values), width)]
     parts = [
-        _fit(values[c : c + width], regressors, strata, row_weights) for c in range(0, len(values), width)
+        _fit(values[c], regressors, strata, row_weights, None if clips is None else clips[c]) for c in chunks
     ]
     return Fit(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _fit(values: Floats, regressors: Floats, strata: Labels, row_weights: Floats) -> Fit:
-    coarse, residuals, slopes = (
-        is_coarse(values)[:, None],
-        values,
-        np.zeros((len(values), len(regressors), 1)),
-    )
+def clips_for(residuals: Floats, coarse: Array) -> Floats:
+    """The clip of each column."""
+    typical = np.median(np.abs(residuals), axis=1, keepdims=True)
+    return np.where(coarse[:, None], 4.0, np.maximum(2 * typical, 1e-12))
+
+
+def _fit(
+    values: Floats, regressors: Floats, strata: Labels, row_weights: Floats, fixed: Floats | None
+) -> Fit:
+    coarse, residuals, slopes = is_coarse(values), values, np.zeros((len(values), len(regressors), 1))
     clips = np.full((len(values), 1), 4.0)
     for _ in range(200):
         weights = row_weights * clips / np.maximum(np.abs(residuals), clips)
@@ -97,12 +104,13 @@ def _fit(values: Floats, regressors: Floats, strata: Labels, row_weights: Floats
             weighted = z * weights[:, None]
             slopes = np.linalg.pinv(weighted @ z.mT, 1e-13, True) @ (weighted @ residuals[:, :, None])
             residuals = residuals - (slopes.mT @ z)[:, 0]
-        clips = np.where(
-            coarse, 4.0, np.maximum(2 * np.median(np.abs(residuals), axis=1, keepdims=True), 1e-12)
-        )
-        if (np.abs(residuals - previous) <= 1e-6 * (clips + np.abs(residuals)) + 1e-14).all():
+        before, clips = clips, clips_for(residuals, coarse) if fixed is None else fixed
+        if (
+            np.abs(residuals - previous) + np.abs(clips - before)
+            <= 1e-6 * (clips + np.abs(residuals)) + 1e-14
+        ).all():
             break
-    return Fit(residuals, slopes[:, :, 0], clips)
+    return Fit(residuals, slopes[:, :, 0])
 
 # %% ../../nbs/estimators/adjust.ipynb #0cb1bcfd
 def _row_residuals(values: Floats, strata: Labels) -> Floats:
@@ -160,7 +168,7 @@ def is_too_tied(block: Block) -> bool:
         return False
     if block.n > 2000:
         return bool(is_coarse(block.columns).any())
-    return bool(np.max(np.mean(block.columns == np.median(block.columns, axis=1)[:, None], axis=1)) >= 0.5)
+    return bool(np.max(np.mean(block.columns == np.median(block.columns, axis=1)[:, None], axis=1)) > 0.5)
 
 
 def whitener(scores: Floats) -> Floats:

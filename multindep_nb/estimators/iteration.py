@@ -109,8 +109,8 @@ def solve(fit: Standardized, equations: Callable[[Floats], Equations], estimate:
     if found is None or (found.stretch > SUSPECT_STRETCH and not is_unique(found, equations, estimate)):
         raise ConvergenceError(
             f"{estimate} of {fit.block.name} does not exist or did not converge: too many of its rows lie on, "
-            "or very near, one point, line or plane, as happens with coarse scales. These tests need no such "
-            'shape: association_test, or with method="permutation" pillai_test, hotelling_test and manova_test'
+            "or very near, one point, line or plane, as happens with coarse scales. independence_test and "
+            "location_test need no such shape"
         )
     fit.z, fit.transform = found.z, found.transform
     return found.state

@@ -10,13 +10,13 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from ..core.study import read_study
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, check_choice
 from ..core.inputs import Block
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
+from ..core.study import read_study
 from ..core.work import afford
 from ..estimators.rank_matrices import RankedBlock, concordance_steps, raw_matrices
 from ..estimators.standardize import standardize
@@ -117,7 +117,7 @@ def _signs(ranked: RankedBlock) -> Floats:
 def _partners(signs: Floats, n: int, matrix: str) -> Floats:
     """The vectors whose inner products with another column's signs are the coefficients."""
     if matrix == "kendall":
-        return signs / signs.shape[1]
+        return np.asarray(signs / signs.shape[1])
     first, second = np.triu_indices(n, 1)
     ends = np.eye(n)[first] - np.eye(n)[second]
     return np.asarray(3 * (signs @ ends @ ends.T - 2 * signs) / (n * (n - 1) * (n - 2)))

@@ -6,13 +6,13 @@
 from __future__ import annotations
 
 import numpy as np
-from ..estimators.distances import Measured, Metric, centred_matrix
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, check_choice
 from ..core.names import Seed
 from ..core.results import TestResult, documented
 from ..core.study import read_study
+from ..estimators.distances import Measured, Metric, centred_matrix
 from ..null.cautions import matrix_caution
 from ..null.combine import matched, matrix_steps
 from ..null.designs import pairings

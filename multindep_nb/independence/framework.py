@@ -8,18 +8,18 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from ..core.study import Study
-from ..estimators.adjust import adjusted, has_large_strata
-from ..null.designs import pairings
 
 from ..core.errors import check_count
-from ..core.inputs import shared_columns
+from ..core.inputs import same_value_notes
 from ..core.names import Seed
 from ..core.results import TestResult
+from ..core.study import Study
+from ..estimators.adjust import adjusted, has_large_strata
 from ..estimators.pairs import Pairs
 from ..estimators.scores import Scores
 from ..null.cautions import coincidence_caution, score_kurtosis
 from ..null.combine import norm_statistic, norm_steps
+from ..null.designs import pairings
 from ..null.pvalues import Plan, Statistic, refer
 
 # %% auto #0
@@ -41,10 +41,7 @@ class Pairing:
             test, design, method, n_resamples, rng, steps=cost, has_moments=has_moments, width=max(p, q)
         )
         self.x, self.y = adjusted(study.x, study, adjust), adjusted(study.y, study, adjust)
-        self.notes = list(study.notes) + [
-            f"The values in {self.x.describe([c])} and {self.y.describe([d])} are the same."
-            for c, d in shared_columns(study.x, study.y)[:3]
-        ]
+        self.notes = [*study.notes, *same_value_notes(study.x, study.y)]
 
     def combine(self, a: Scores, b: Scores) -> Statistic:
         """Step 2: the statistic (1)."""

@@ -8,13 +8,13 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from ..core.study import read_study
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, LimitError, check_choice
 from ..core.inputs import Block
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
+from ..core.study import read_study
 from ..core.work import afford
 from ..estimators.hettmansperger_randles import fit_center
 from ..estimators.interdirections import hyperplane_count, interdirection_cosines

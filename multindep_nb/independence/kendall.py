@@ -8,13 +8,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from ..core.study import read_study
 from numpy.typing import ArrayLike
 
 from ..core.errors import check_choice, check_count
 from ..core.inputs import Block
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
+from ..core.study import read_study
 from ..estimators.pairs import Pairs, pair_products, pair_steps, rank_sums
 from ..estimators.shapes import fit_shape
 from ..estimators.standardize import Standardized, standardize

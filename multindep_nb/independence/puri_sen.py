@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from ..core.study import read_study
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -16,6 +15,7 @@ from ..core.errors import InputError, check_choice, message_of
 from ..core.inputs import Block
 from ..core.names import Floats, Ints, Seed
 from ..core.results import TestResult, documented
+from ..core.study import read_study
 from ..core.ties import levels, rank_fractions
 from ..estimators.scores import Scores, value_scores
 from ..estimators.standardize import standardize, standardize_about, whiten

@@ -5,11 +5,11 @@
 # %% ../../nbs/independence/quadrant.ipynb #9d16fc6f
 from __future__ import annotations
 
-from ..core.study import read_study
 from numpy.typing import ArrayLike
 
 from ..core.names import Seed
 from ..core.results import TestResult, documented
+from ..core.study import read_study
 from ..estimators.scores import sign_scores
 from .framework import Pairing
 

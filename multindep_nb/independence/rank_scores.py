@@ -10,7 +10,6 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
-from ..core.study import read_study
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -18,6 +17,7 @@ from ..core.errors import InputError, check_choice
 from ..core.inputs import Block
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
+from ..core.study import read_study
 from ..estimators.scores import Scores, sign_scores
 from .framework import Pairing
 from ..null.cautions import is_material

@@ -5,12 +5,12 @@
 # %% ../../nbs/independence/spearman.ipynb #cbd3aaf1
 from __future__ import annotations
 
-from ..core.study import read_study
 from numpy.typing import ArrayLike
 
 from ..core.errors import check_choice
 from ..core.names import Seed
 from ..core.results import TestResult, documented
+from ..core.study import read_study
 from ..estimators.scores import rank_scores
 from .framework import Pairing
 

@@ -10,7 +10,6 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
-from .trace import trace_test
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -24,6 +23,7 @@ from ..estimators.pairs import Pairs, pair_steps, rank_sums, sign_table
 from ..estimators.shapes import fit_shape
 from ..estimators.standardize import standardize
 from ..kernels.jit import Array
+from .trace import trace_test
 from ..null.cautions import FEW_ROWS, excess_caution, small_group_caution
 from ..null.laws import ScaledF
 from ..null.pvalues import Plan, Statistic, refer
@@ -121,7 +121,7 @@ def wald_test(study: Study, method: str, n_resamples: int, rng: Seed) -> TestRes
             return w
         others, spread, _ = _wald(place(labels), labels, sizes)
         residual_df, scale = _johansen(f, spread)
-        tails = special.fdtrc(f, residual_df, np.maximum(others, 0) / scale)
+        tails = np.asarray(special.fdtrc(f, residual_df, np.maximum(others, 0) / scale), np.float64)
         return np.where((tails > 1e-100) & (np.abs(spread - a) > 1e-9 * a), law.quantiles(tails), others)
 
     cautions = small_group_caution(column_ranks(block.columns), sizes.min())

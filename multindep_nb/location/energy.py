@@ -6,13 +6,13 @@
 from __future__ import annotations
 
 import numpy as np
-from ..estimators.distances import Measured, Metric, centred_matrix
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
 from ..core.study import read_study
+from ..estimators.distances import Measured, Metric, centred_matrix
 from ..kernels.jit import Array
 from .several_samples import check_group_count
 from ..null.cautions import matrix_caution

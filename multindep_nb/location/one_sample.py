@@ -8,14 +8,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from ..core.study import read_study
-from ..null.designs import relabellings
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, check_choice
 from ..core.inputs import Block, point
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
+from ..core.study import read_study
 from ..core.ties import centred_ranks, levels
 from ..estimators.pairs import Pairs, pair_steps, rank_sums
 from ..estimators.scores import Scores, own_variance
@@ -24,6 +23,7 @@ from ..estimators.standardize import standardize, standardize_about, whiten
 from ..kernels.jit import Array
 from ..null.cautions import inflation_caution
 from ..null.combine import norm_statistic
+from ..null.designs import relabellings
 from ..null.laws import Rescaled, ScaledF
 from ..null.moments import Pearson3, sign_flip_moments
 from ..null.pvalues import Plan, Statistic, refer

@@ -8,14 +8,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from ..core.study import Study, read_study
-from ..estimators.adjust import adjusted
-from ..null.designs import relabellings
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, LimitError, check_choice
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
+from ..core.study import Study, read_study
+from ..estimators.adjust import adjusted
 from ..estimators.pairs import Pairs
 from ..estimators.scores import Scores, rank_scores, sign_scores, value_scores
 from ..kernels.jit import Array
@@ -28,6 +27,7 @@ from multindep_nb.null.cautions import (
     spread_caution,
 )
 from ..null.combine import norm_statistic, unexplained
+from ..null.designs import relabellings
 from ..null.pvalues import Plan, Statistic, refer
 
 # %% auto #0

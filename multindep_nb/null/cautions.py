@@ -15,7 +15,8 @@ from ..estimators.adjust import spreads
 
 # %% auto #0
 __all__ = ['FEW_ROWS', 'is_material', 'excess_caution', 'inflation_caution', 'kurtosis', 'score_kurtosis', 'coincidence_caution',
-           'matrix_caution', 'small_group_caution', 'spread_caution']
+           'matrix_caution', 'small_group_caution', 'group_deviations', 'unequal_variances', 'spread_caution',
+           'extreme_caution']
 
 # %% ../../nbs/null/cautions.ipynb #020a3759
 FEW_ROWS = "there are few rows for so many columns"
@@ -70,24 +71,48 @@ def small_group_caution(ranks: Floats, smallest: int) -> list[str]:
     return _caution("a group is small, or a value is rare") if smallest < 16.6 * largest else []
 
 # %% ../../nbs/null/cautions.ipynb #e6ba69c5
-def spread_caution(columns: Floats, groups: Labels) -> list[str]:
-    """A warning, if unequal spreads and sizes make a pooled variance mislead."""
-    shares, n = groups.sizes / len(groups.codes), len(groups.codes)
-    if shares.max() < 1.1 * shares.min():
-        return []
+def group_deviations(columns: Floats, groups: Labels) -> Floats:
+    """Each value less its group's median, in spreads, with the rows sorted by group."""
     parts = np.split(columns.take(groups.order, axis=1), groups.starts[1:], axis=1)
     deviations = np.hstack([part - np.median(part, axis=1, keepdims=True) for part in parts])
-    squares = np.sum(np.clip(deviations / spreads(deviations), -1e6, 1e6) ** 2, axis=0)
+    spread = spreads(deviations)
+    return np.asarray(np.clip(deviations / 1e6, -spread, spread) / spread * 1e6)
+
+
+def unequal_variances(deviations: Floats, groups: Labels) -> Floats | None:
+    """The mean squared distance in each group, with the farthest rows drawn in; None unless they plainly differ."""
+    squares = np.sum(deviations**2, axis=0)
     squares = np.minimum(squares, np.quantile(squares[squares > 0], 0.95) if squares.any() else 0)
-    variances = np.add.reduceat(squares, groups.starts) / groups.sizes
     ranks = column_ranks(squares[None])[0]
-    if not ranks.any():
+    between = np.sum(np.add.reduceat(ranks, groups.starts) ** 2 / groups.sizes)
+    if (
+        not ranks.any()
+        or special.chdtrc(len(groups) - 1, (len(ranks) - 1) * between / (ranks @ ranks)) > 0.01
+    ):
+        return None
+    return np.asarray(np.add.reduceat(squares, groups.starts) / groups.sizes)
+
+
+def spread_caution(columns: Floats, groups: Labels) -> list[str]:
+    """A warning, if unequal spreads and sizes make a pooled variance mislead."""
+    shares = groups.sizes / len(groups.codes)
+    if shares.max() < 1.1 * shares.min():
         return []
-    factor = (1 - shares) @ variances / (len(groups) - 1) / (shares @ variances)
-    evidence = (n - 1) * np.sum(np.add.reduceat(ranks, groups.starts) ** 2 / groups.sizes) / (ranks @ ranks)
-    if 0.8 < factor < 1.25 or special.chdtrc(len(groups) - 1, evidence) > 0.01:
+    variances = unequal_variances(group_deviations(columns, groups), groups)
+    factor = 1 if variances is None else (1 - shares) @ variances / (len(groups) - 1) / (shares @ variances)
+    if 0.8 < factor < 1.25:
         return []
     return [
         f"The groups differ in spread and in size, so this test rejects too {'often' if factor > 1 else 'seldom'} "
-        "by any method, even if their centres agree; location_test allows for that."
+        "by any method when their centres agree; location_test allows for that."
     ]
+
+# %% ../../nbs/null/cautions.ipynb #750f61f3
+def extreme_caution(first: list[Floats], second: list[Floats], count: int) -> list[str]:
+    """A warning, if the normal tail is too short for the largest of `count` correlations of these scores."""
+    skews = [
+        max(np.abs(np.einsum("ci,ci,ci->c", s, s, s)).max(initial=0) for s in side)
+        for side in (first, second)
+    ]
+    exponent = -(special.ndtri(0.005 / count) ** 3) * skews[0] * skews[1] / (6 * first[0].shape[1] ** 2.5)
+    return _caution("some values are rare") if exponent > 0.5 else []

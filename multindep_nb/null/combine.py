@@ -20,8 +20,8 @@ from .pvalues import Statistic
 from .rearrangements import Permutations, Rearrangements, SignFlips
 
 # %% auto #0
-__all__ = ['product_steps', 'matrix_steps', 'norm_steps', 'matched', 'matched_pairs', 'squared_norms', 'quadratic_forms',
-           'norm_curve', 'norm_statistic', 'unexplained']
+__all__ = ['product_steps', 'matrix_steps', 'norm_steps', 'matched', 'matched_pairs', 'squared_norms', 'correlation_steps',
+           'correlations', 'quadratic_forms', 'norm_curve', 'norm_statistic', 'unexplained']
 
 # %% ../../nbs/null/combine.ipynb #5efd578c
 def product_steps(n: int, p: int, q: int) -> float:
@@ -66,6 +66,33 @@ def squared_norms(a: Floats, table: Floats) -> Callable[[Array], Floats]:
     def evaluate(rearranged: Array) -> Floats:
         sums = cross_products(a, table, rearranged)
         return np.asarray(np.einsum("rab,rab->r", sums, sums))
+
+    return evaluate
+
+
+def correlation_steps(n: int, p: int, q: int) -> float:
+    """The cost of one rearrangement of all the correlations."""
+    return n * (2 + min(p, q) + p * q / 25) + 2 * p * q
+
+
+def correlations(a: Floats, table: Floats) -> Callable[[Array], Floats]:
+    """The p x q matrix ave a_i b_i', for each row of labels, in which no label is repeated."""
+    a, table = np.ascontiguousarray(a / a.shape[1]), np.ascontiguousarray(table)
+    if len(a) * len(table) <= 30:
+        return lambda labels: cross_products(a, table, labels)
+
+    def evaluate(labels: Array) -> Floats:
+        (count, n), rows = labels.shape, np.arange(len(labels))[:, None]
+        if len(table) <= len(a):
+            moved = table.take(labels, axis=1).reshape(-1, n)
+            return np.asarray((moved @ a.T).reshape(len(table), count, -1).transpose(1, 2, 0))
+        placed = np.zeros(
+            (len(a), count, table.shape[1])
+        )  # moving the narrower block the other way is quicker
+        placed[:, rows, labels] = a[:, None]
+        return np.asarray(
+            (placed.reshape(-1, table.shape[1]) @ table.T).reshape(len(a), count, -1).transpose(1, 0, 2)
+        )
 
     return evaluate
 

@@ -8,14 +8,16 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from ..core.study import Labels, Study
 
+from ..core.errors import InputError
 from ..core.names import Floats, Ints
+from ..core.study import Labels, Study
+from ..estimators.adjust import covariate_basis, span
 from ..kernels.jit import Array
 from .rearrangements import Permutations, Rearrangements, SignFlips
 
 # %% auto #0
-__all__ = ['AMPLE', 'Carried', 'cluster_strata', 'relabellings', 'Split', 'pairings']
+__all__ = ['AMPLE', 'Carried', 'cluster_strata', 'relabellings', 'Split', 'pairings', 'without_covariates']
 
 # %% ../../nbs/null/designs.ipynb #0d51a001
 class Carried(Rearrangements):
@@ -114,3 +116,25 @@ def pairings(study: Study, sums: bool) -> Rearrangements:
         return members.take(clusters.starts.take(rows).take(clusters.codes, axis=1) + place)
 
     return Carried(Permutations(np.arange(m), alike), spell, study.strata)
+
+# %% ../../nbs/null/designs.ipynb #0d51a004
+def without_covariates(a: Floats, study: Study, design: Rearrangements) -> tuple[Floats, Floats, Floats]:
+    """Prepared scores less their regression on the covariates; a basis of those, and the weight of each place in it.
+
+    The clusters' means and the deviations from them are regressed apart, and each part weighs as its variance.
+    """
+    z = design.prepare(covariate_basis(study), a[:, : study.x.n])[0]
+    a, bases, weights = a.copy(), [], np.empty(a.shape[1])
+    m = len(design.clusters) if isinstance(design, Split) else 0
+    spent = (len(study.within), m) if m else (0, len(study.within))
+    for part, used in zip((slice(0, m), slice(m, None)), spent, strict=True):
+        if width := len(weights[part]):
+            basis = span(z[:, part], 1.0)
+            a[:, part] -= a[:, part] @ basis.T @ basis
+            weights[part] = np.sum(a[:, part] ** 2) / max(width - used - len(basis), 1)
+            bases.append(np.zeros((len(basis), len(weights))))
+            bases[-1][:, part] = basis
+    if np.sum(a**2) < 1e-12:
+        raise InputError("the covariates and the clusters together determine x, so there is nothing to test")
+    weights /= weights.mean()
+    return a, np.vstack(bases) * np.sqrt(weights), weights

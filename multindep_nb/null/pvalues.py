@@ -24,7 +24,7 @@ from .rearrangements import Rearrangements, Resampled, resample
 
 # %% auto #0
 __all__ = ['METHODS', 'MAX_REARRANGEMENTS', 'QUICK', 'FEW', 'Statistic', 'check_resamples', 'check_seed', 'Plan', 'approximation',
-           'observe', 'refer', 'rescaled', 'conclude']
+           'observe', 'refer', 'rescaled', 'dropped_note', 'conclude']
 
 # %% ../../nbs/null/pvalues.ipynb #85cf98d3
 @dataclass(kw_only=True, slots=True)
@@ -191,11 +191,14 @@ def rescaled(result: TestResult, scale: float, total: float = np.inf) -> TestRes
     return replace(result, statistic=law.of(result.statistic), null_distribution=draws, _law=law)
 
 # %% ../../nbs/null/pvalues.ipynb #04425702
+def dropped_note(block: Block) -> list[str]:
+    total = block.n + block.n_dropped
+    return [f"Dropped {block.n_dropped} of {total} rows for missing values."] if block.n_dropped else []
+
+
 def conclude(statistic: Statistic, plan: Plan, block: Block, observed: float, law: Law) -> TestResult:
     """The result, with all that the reader should know."""
-    notes = [*block.notes, *statistic.notes, *plan.notes]
-    if block.n_dropped:
-        notes.insert(0, f"Dropped {block.n_dropped} of {block.n + block.n_dropped} rows for missing values.")
+    notes = [*dropped_note(block), *block.notes, *statistic.notes, *plan.notes]
     if plan.method == "asymptotic":
         notes += statistic.cautions
         if block.n < max(30, 2 * statistic.df):
@@ -210,7 +213,7 @@ def conclude(statistic: Statistic, plan: Plan, block: Block, observed: float, la
     return TestResult(
         test=plan.test,
         statistic=observed,
-        pvalue=law.sf(observed),
+        pvalue=float(law.sf(observed)),
         df=statistic.df,
         n=block.n,
         n_dropped=block.n_dropped,

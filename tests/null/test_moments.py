@@ -12,7 +12,7 @@ WITH_MOMENTS = [
     "spearman",
     "spearman_duembgen",
     "sign",
-    "signed_rank_flips",
+    "signed_rank",
     "mood",
     "kruskal",
     "manova_total",
@@ -29,7 +29,7 @@ def test_the_moments_are_those_of_full_enumeration(key, n, p):
     assert [curve.mean, curve.variance, curve.third] == pytest.approx(expected, rel=1e-8, abs=1e-9)
 
 
-@pytest.mark.parametrize("key", sorted(set(ON_ONE_BLOCK) - {*WITH_MOMENTS, "hotelling", "signed_rank"}))
+@pytest.mark.parametrize("key", sorted(set(ON_ONE_BLOCK) - {*WITH_MOMENTS, "hotelling"}))
 def test_other_forms_refuse_and_name_their_methods(key):
     with pytest.raises(mi.InputError, match='"asymptotic", "permutation" and "exact"'):
         ON_ONE_BLOCK[key](heavy(0, 20, 2), method="moments")
