@@ -117,6 +117,13 @@ def kendall_matrix(x: ArrayLike, *, return_covariance: bool = False) -> Floats |
     matrix : ndarray, k x k
     covariance : ndarray, k**2 x k**2, only if asked for
         The limiting covariance of `sqrt(n) * matrix.ravel()`. Divide by n for that of the entries.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.kendall_matrix(mi.datasets.frets()[["l1", "l2"]]).round(2)
+    array([[1. , 0.5],
+           [0.5, 1. ]])
     """
     return _estimate(x, "kendall", return_covariance)
 
@@ -142,5 +149,12 @@ def spearman_matrix(x: ArrayLike, *, return_covariance: bool = False) -> Floats 
     matrix : ndarray, k x k
     covariance : ndarray, k**2 x k**2, only if asked for
         The limiting covariance of `sqrt(n) * matrix.ravel()`. Divide by n for that of the entries.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.spearman_matrix(mi.datasets.frets()[["l1", "l2"]]).round(2)
+    array([[1. , 0.7],
+           [0.7, 1. ]])
     """
     return _estimate(x, "spearman", return_covariance)

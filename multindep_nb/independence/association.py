@@ -197,6 +197,14 @@ def association_test(
         "rv" works with more columns than rows.
     {design}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> heads = mi.datasets.frets()
+    >>> statistic, pvalue = mi.association_test(heads[["l1", "b1"]], heads[["l2", "b2"]])
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    14.02, p = 0.00019
     """
     check_choice("matrix", matrix, ("spearman", "kendall"))
     check_choice("measure", measure, ("rv", "sl", "cn"))

@@ -75,6 +75,14 @@ def compare_independence(
     DataFrame
         One row a test, with `statistic`, `df`, `p_asymptotic` and `p_permutation`. `attrs` holds `n`,
         `n_dropped` and `notes`. The notes say what was left out: a test, or a slow permutation p-value.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> heads = mi.datasets.frets()
+    >>> table = mi.compare_independence(heads[["l1", "b1"]], heads[["l2", "b2"]], tests=["wilks", "spearman"], rng=0)
+    >>> table["p_asymptotic"].round(4).to_dict()
+    {'wilks': 0.0003, 'spearman': 0.0043}
     """
     from multindep_nb.null.comparison import compare
 

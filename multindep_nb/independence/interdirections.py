@@ -98,6 +98,14 @@ def interdirection_test(
         The median on which "quadrant" centres each block. The other kinds need no centre.
     {design}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> heads = mi.datasets.frets()
+    >>> statistic, pvalue = mi.interdirection_test(heads[["l1", "b1"]], heads[["l2", "b2"]])
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    16.16, p = 0.0028
     """
     check_choice("kind", kind, MAX_ROWS)
     check_choice("center", center, ("hettmansperger_randles", "oja"))

@@ -55,12 +55,13 @@ def pair_signs(block: Block, shape: str, groups: Pairs | None) -> PairSigns:
     sums = fit_shape(fit, shape, pairs)
     sums = rank_sums(fit.z, pairs) if sums is None else sums
     squares, untied = float(np.vdot(sums, sums)), _untied_share(fit.z)
+    # A squared rank sum is made of terms |S_ij|^2 and terms S_ij . S_il, so the second kind is what is left.
     overlap = (squares - 2 * pairs.count * untied) / pairs.triples
     return PairSigns(fit, untied, overlap, squares / block.n**3, score_kurtosis(sums))
 
 # %% ../../nbs/independence/kendall.ipynb #081945b7
 def kendall_statistic(data: Pairing, x: PairSigns, y: PairSigns, groups: Pairs | None) -> Statistic:
-    """The statistic (3)."""
+    """The statistic (3): the squared sum of products of signs over i < j, divided by the variance of an entry."""
     pairs = groups or Pairs(data.n, data.x.k + data.y.k)
     if groups is None:
         variance = data.n**3 * x.c_squared * y.c_squared / data.df
@@ -112,6 +113,14 @@ def kendall_test(
         test loses about 2% of its efficiency. By default all pairs are compared.
     {design}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> heads = mi.datasets.frets()
+    >>> statistic, pvalue = mi.kendall_test(heads[["l1", "b1"]], heads[["l2", "b2"]])
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    16.22, p = 0.0027
     """
     check_choice("shape", shape, ("duembgen", "rank"))
     partners = None if n_comparisons is None else check_count("n_comparisons", n_comparisons, 3)

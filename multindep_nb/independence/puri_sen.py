@@ -67,6 +67,14 @@ def puri_sen_test(
         The function of the ranks that replaces the values.
     {design}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> heads = mi.datasets.frets()
+    >>> statistic, pvalue = mi.puri_sen_test(heads[["l1", "b1"]], heads[["l2", "b2"]])
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    20.33, p = 0.00043
     """
     check_choice("score", score, MARGINAL_SCORES)
     study = read_study(nan_policy, x=x, y=y, strata=strata, clusters=clusters)

@@ -32,6 +32,14 @@ def quadrant_test(
     {blocks}
     {design}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> heads = mi.datasets.frets()
+    >>> statistic, pvalue = mi.quadrant_test(heads[["l1", "b1"]], heads[["l2", "b2"]])
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    13.72, p = 0.0083
     """
     study = read_study(nan_policy, x=x, y=y, strata=strata, clusters=clusters)
     data = Pairing("quadrant", study, method, n_resamples, rng, has_moments=True)

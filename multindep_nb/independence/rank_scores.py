@@ -97,6 +97,14 @@ def rank_score_test(
         The weight as a function on (0, 1), whose square must be integrable. A pair gives x and y one each.
     {design}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> heads = mi.datasets.frets()
+    >>> statistic, pvalue = mi.rank_score_test(heads[["l1", "b1"]], heads[["l2", "b2"]], score="wilcoxon")
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    13.76, p = 0.0081
     """
     pair = tuple(score) if isinstance(score, tuple | list) else (score, score)
     if len(pair) != 2:

@@ -40,6 +40,14 @@ def pillai_test(
     {blocks}
     {design}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> heads = mi.datasets.frets()
+    >>> statistic, pvalue = mi.pillai_test(heads[["l1", "b1"]], heads[["l2", "b2"]])
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    15.62, p = 0.0036
     """
     study = read_study(nan_policy, x=x, y=y, strata=strata, clusters=clusters)
     data = Pairing("pillai", study, method, n_resamples, rng, has_moments=True, adjust="mean")
@@ -100,6 +108,14 @@ def wilks_test(
         Whether to use Bartlett's -(n - 1 - (p + q + 1) / 2) log W, or plain -n log W.
     {design}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> heads = mi.datasets.frets()
+    >>> statistic, pvalue = mi.wilks_test(heads[["l1", "b1"]], heads[["l2", "b2"]])
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    20.96, p = 0.00032
     """
     if not isinstance(correction, bool | np.bool_):
         raise InputError(f"correction must be True or False, not {correction!r}")

@@ -59,6 +59,14 @@ def compare_location(
     -------
     DataFrame
         As from `compare_independence`.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> skulls = mi.datasets.skulls()
+    >>> table = mi.compare_location(skulls[["mb", "bh", "bl", "nh"]], skulls["epoch"], n_resamples=999, rng=0)
+    >>> table["statistic"].round(1).to_dict()
+    {'manova': 69.9, 'mood': 56.5, 'kruskal': 55.2}
     """
     from multindep_nb.null.comparison import compare
 

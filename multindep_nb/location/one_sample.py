@@ -69,6 +69,13 @@ def hotelling_test(
     {sample}
     {clusters}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> statistic, pvalue = mi.hotelling_test(mi.datasets.aerobic()[["VC", "FEV", "VO2"]])
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    42.45, p = 0.0019
     """
     data = OneSample(x, mu, clusters, nan_policy)
     n, p, plan = data.block.n, data.block.k, data.plan("hotelling", method, n_resamples, rng)
@@ -107,6 +114,13 @@ def sign_test(
     {sample}
     {clusters}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> statistic, pvalue = mi.sign_test(mi.datasets.aerobic()[["VC", "FEV", "VO2"]])
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    9.85, p = 0.02
     """
     data = OneSample(x, mu, clusters, nan_policy)
     plan = data.plan("sign", method, n_resamples, rng)
@@ -174,6 +188,13 @@ def signed_rank_test(
         test rejects too often with many columns; it is slow to resample and has no method="moments".
     {clusters}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> statistic, pvalue = mi.signed_rank_test(mi.datasets.aerobic()[["VC", "FEV", "VO2"]])
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    10.35, p = 0.016
     """
     shape = "signed_rank" if shape is None else shape
     check_choice("shape", shape, ("rank", "signed_rank"))

@@ -103,6 +103,14 @@ def mood_test(
     {groups}
     {design}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> skulls = mi.datasets.skulls()
+    >>> statistic, pvalue = mi.mood_test(skulls[["mb", "bh", "bl", "nh"]], skulls["epoch"])
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    56.46, p = 2e-06
     """
     study = read_study(nan_policy, x=x, groups=groups, strata=strata, clusters=clusters)
     data = Samples("mood", study, method, n_resamples, rng)
@@ -125,6 +133,14 @@ def kruskal_test(
     {groups}
     {design}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> skulls = mi.datasets.skulls()
+    >>> statistic, pvalue = mi.kruskal_test(skulls[["mb", "bh", "bl", "nh"]], skulls["epoch"])
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    55.18, p = 3.3e-06
     """
     study = read_study(nan_policy, x=x, groups=groups, strata=strata, clusters=clusters)
     data = Samples("kruskal", study, method, n_resamples, rng)
@@ -171,6 +187,14 @@ def manova_test(
         that of the pooled sample. With strata or clusters it is always the total.
     {design}
     {options}
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> skulls = mi.datasets.skulls()
+    >>> statistic, pvalue = mi.manova_test(skulls[["mb", "bh", "bl", "nh"]], skulls["epoch"])
+    >>> print(f"{statistic:.2f}, p = {pvalue:.2g}")
+    69.86, p = 1.1e-08
     """
     check_choice("covariance", covariance, ("within", "total"))
     study = read_study(nan_policy, x=x, groups=groups, strata=strata, clusters=clusters)
