@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, message_of, option
-from ..core.inputs import two_blocks
 from ..core.names import Seed
 from ..core.results import TestResult
+from ..core.study import read_study
 from ..estimators.standardize import standardize
 from .association import association_test
 from .interdirections import interdirection_test
@@ -55,9 +55,10 @@ INDEPENDENCE_TESTS: dict[str, Callable[..., TestResult]] = {
 # %% ../../nbs/independence/compare.ipynb #4ea458c0
 def compare_independence(
     x: ArrayLike, y: ArrayLike, *, tests: str | Iterable[str] | None = None,
+    strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> DataFrame:  # fmt: skip
-    """Run the tests of independence side by side.
+    """Run the tests of independence side by side. For one p-value to report, use `independence_test`.
 
     Parameters
     ----------
@@ -67,6 +68,9 @@ def compare_independence(
         From "wilks", "pillai", "puri_sen", "quadrant", "wilcoxon", "van_der_waerden", "kendall", "spearman",
         "interdirection_" followed by "quadrant", "kendall" or "spearman", and "kendall" or "spearman"
         followed by "_rv", "_sl" or "_cn". By default all that suit the data and take a few seconds at most.
+    strata, clusters : array-like of length n, optional
+        The design, which every test follows. `p_asymptotic` is NaN for a test that has no large-sample law
+        for it.
     n_resamples, rng, nan_policy
         As for each test.
 
@@ -84,13 +88,18 @@ def compare_independence(
     >>> table["p_asymptotic"].round(4).to_dict()
     {'wilks': 0.0003, 'spearman': 0.0043}
     """
-    from multindep_nb.null.comparison import compare
+    from multindep_nb.null.comparison import compare, pointing_to
 
-    for block in two_blocks(x, y, nan_policy) if tests is None else ():
+    design = {"strata": strata, "clusters": clusters}
+    study = read_study(nan_policy, x=x, y=y, **design)
+    assert study.y is not None
+    for block in (study.x, study.y) if tests is None else ():
         try:
             standardize(block)  # a fault that stops most of the tests is the user's to see first
         except InputError as error:
-            advice = ": ask for " + option("tests", ["spearman_rv"]) if block.k > max(2, block.n - 2) else ""
-            raise InputError(message_of(error) + advice) from None
-    known = {key: partial(test, x, y, nan_policy=nan_policy) for key, test in INDEPENDENCE_TESTS.items()}
-    return compare(known, tests, n_resamples, rng)
+            advice = ", as does " + option("tests", ["spearman_rv"]) if block.k > max(2, block.n - 2) else ""
+            raise pointing_to("independence_test", InputError(message_of(error) + advice)) from None
+    known = {
+        key: partial(test, x, y, **design, nan_policy=nan_policy) for key, test in INDEPENDENCE_TESTS.items()
+    }
+    return compare(known, tests, n_resamples, rng, "independence_test")

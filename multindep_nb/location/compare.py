@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from ..core.errors import InputError
+from ..core.errors import InputError, option
+from ..core.inputs import point
 from ..core.names import Seed
 from ..core.results import TestResult
+from ..core.study import read_study
 from .one_sample import hotelling_test, sign_test, signed_rank_test
 from .several_samples import kruskal_test, manova_test, mood_test
 
@@ -38,10 +40,12 @@ SEVERAL_SAMPLE_TESTS: dict[str, Callable[..., TestResult]] = {
 # %% ../../nbs/location/compare.ipynb #27803019
 def compare_location(
     x: ArrayLike, groups: ArrayLike | None = None, *, mu: ArrayLike | None = None,
-    tests: str | Iterable[str] | None = None,
+    tests: str | Iterable[str] | None = None, strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     n_resamples: int = 9999, rng: Seed = None, nan_policy: str = "raise",
 ) -> DataFrame:  # fmt: skip
     """Run the one-sample tests, or with `groups` the several-sample tests, side by side.
+
+    For one p-value to report, use `location_test`.
 
     Parameters
     ----------
@@ -52,6 +56,9 @@ def compare_location(
         The centre to test when there are no groups; by default the origin.
     tests : list of str, optional
         From "hotelling", "sign" and "signed_rank", or with groups "manova", "mood" and "kruskal".
+    strata, clusters : array-like of length n, optional
+        The design, which every test follows. `p_asymptotic` is NaN for a test that has no large-sample law
+        for it. Strata need `groups`.
     n_resamples, rng, nan_policy
         As for each test.
 
@@ -72,6 +79,17 @@ def compare_location(
 
     if groups is not None and mu is not None:
         raise InputError("give groups to compare samples, or mu to test one sample, but not both")
-    family, second = (ONE_SAMPLE_TESTS, mu) if groups is None else (SEVERAL_SAMPLE_TESTS, groups)
-    known = {key: partial(test, x, second, nan_policy=nan_policy) for key, test in family.items()}
-    return compare(known, tests, n_resamples, rng)
+    if groups is None and strata is not None:
+        raise InputError(
+            option("strata") + " needs " + option("groups") + " to compare; for one sample with several rows "
+            "from each subject or site, use " + option("clusters")
+        )  # fmt: skip
+    # A fault of the input is no test's refusal, and another test would not mend it.
+    if groups is None:
+        family, second, design = ONE_SAMPLE_TESTS, mu, {"clusters": clusters}
+        point(mu, read_study(nan_policy, x=x, **design).x, "mu")
+    else:
+        family, second, design = SEVERAL_SAMPLE_TESTS, groups, {"strata": strata, "clusters": clusters}
+        read_study(nan_policy, x=x, groups=groups, **design)
+    known = {key: partial(test, x, second, **design, nan_policy=nan_policy) for key, test in family.items()}
+    return compare(known, tests, n_resamples, rng, "location_test")

@@ -20,11 +20,12 @@ from ..core.work import progress, work_limit
 from .pvalues import check_resamples, check_seed
 
 # %% auto #0
-__all__ = ['QUICK_TO_SCORE', 'QUICK_TO_PERMUTE', 'compare']
+__all__ = ['QUICK_TO_SCORE', 'QUICK_TO_PERMUTE', 'pointing_to', 'compare']
 
 # %% ../../nbs/null/comparison.ipynb #b7a10658
 QUICK_TO_SCORE, QUICK_TO_PERMUTE = 3e10, 3e9
 _UNLESS = ", unless named in " + option("tests") + "."
+_NO_LAW = "There is no large-sample law for this design, so no asymptotic p-value."
 
 
 def _both_methods(
@@ -32,7 +33,8 @@ def _both_methods(
 ) -> tuple[dict[str, Any], list[str], TestResult]:
     """A row of the table, its notes, and the asymptotic result."""
     with nullcontext() if named else work_limit(QUICK_TO_SCORE):
-        result = test()
+        result = test(n_resamples=1, rng=seed)
+    has_law = result.null_distribution is None
     try:
         with nullcontext() if named else work_limit(QUICK_TO_PERMUTE):
             permuted = test(method="permutation", n_resamples=n_resamples, rng=seed)
@@ -44,10 +46,17 @@ def _both_methods(
     row = {
         "statistic": result.statistic,
         "df": result.df,
-        "p_asymptotic": result.pvalue,
+        "p_asymptotic": result.pvalue if has_law else np.nan,
         "p_permutation": pvalue,
     }
-    return row, list(dict.fromkeys(result.notes + notes)), result
+    return row, list(dict.fromkeys((result.notes if has_law else (_NO_LAW,)) + notes)), result
+
+
+def pointing_to(answer: str, error: InputError) -> InputError:
+    """A refusal that names the function `answer`."""
+    if answer in str(error):
+        return error
+    return type(error)(message_of(error) + f"; {answer} chooses a test that suits the data")
 
 # %% ../../nbs/null/comparison.ipynb #bfc99eca
 def compare(
@@ -55,8 +64,9 @@ def compare(
     tests: str | Iterable[str] | None,
     n_resamples: int,
     rng: Seed,
+    answer: str,
 ) -> pd.DataFrame:
-    """Run tests, which hold their data already, by the asymptotic and the permutation method."""
+    """Run tests, which hold their data already, by both methods. A refusal names the function `answer`."""
     keys, n_resamples = check_tests(known if tests is None else tests, known), check_resamples(n_resamples)
     if check_seed(rng) is None or isinstance(rng, np.random.Generator):
         rng = int(np.random.default_rng(rng).integers(2**63))
@@ -67,7 +77,7 @@ def compare(
             rows[key], notes, result = _both_methods(known[key], n_resamples, rng, tests is not None)
         except InputError as error:
             if tests is not None:
-                raise
+                raise pointing_to(answer, error) from None
             errors.append(error)
             slow = isinstance(error, WorkError)
             notes = [
@@ -76,7 +86,7 @@ def compare(
         for note in notes:
             sources.setdefault(note, []).append(key)
     if not rows:
-        raise errors[0]
+        raise pointing_to(answer, errors[0])
     table = Comparison(list(rows.values()), index=pd.Index(list(rows), name="test"))
     table.attrs = {"n": result.n, "n_dropped": result.n_dropped}
     table.attrs["notes"] = [

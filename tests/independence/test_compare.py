@@ -3,6 +3,7 @@ import pytest
 from cases import BLOCKS, INDEPENDENCE_TESTS, related
 
 import multindep_nb as mi
+from multindep_nb.null import pvalues
 
 
 def test_each_row_is_what_the_test_gives_alone():
@@ -56,3 +57,47 @@ def test_dropped_rows_are_counted_once():
 def test_bad_options(options):
     with pytest.raises(mi.InputError, match=next(iter(options))):
         mi.compare_independence(*BLOCKS["frets"], **options)
+
+
+DESIGNS = [{"strata": np.arange(40) // 20}, {"clusters": np.arange(40) // 2}]
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_every_pvalue_follows_the_design(design):
+    (x, y), groups = related(0, 40, 2, 2), np.arange(40) // 2 % 2
+    options = {"n_resamples": 99, "rng": 3} | design
+    families = [
+        (mi.compare_independence, INDEPENDENCE_TESTS, y),
+        (mi.compare_location, {"mood": mi.mood_test, "kruskal": mi.kruskal_test}, groups),
+    ]
+    if "clusters" in design:
+        families.append((mi.compare_location, {"hotelling": mi.hotelling_test, "sign": mi.sign_test}, None))
+    for compare, tests, second in families:
+        table = compare(x, second, **options)
+        for key, test in tests.items():
+            alone = test(x, second, **options)
+            limit = alone.pvalue if alone.method == "asymptotic" else np.nan
+            permuted = test(x, second, method="permutation", **options).pvalue
+            np.testing.assert_array_equal(
+                table.loc[key, ["p_asymptotic", "p_permutation"]], [limit, permuted]
+            )
+
+
+def test_an_empty_cell_is_explained_and_is_not_resampled_for(monkeypatch):
+    counts, resample = [], pvalues.resample
+    monkeypatch.setattr(pvalues, "resample", lambda *args: counts.append(args[2]) or resample(*args))
+    table = mi.compare_independence(*related(0, 40, 2, 2), tests="spearman", n_resamples=99, **DESIGNS[1])
+    assert table["p_asymptotic"].isna().all() and counts == [1, 99]
+    assert table.attrs["notes"] == ["There is no large-sample law for this design, so no asymptotic p-value."]
+
+
+def test_a_refusal_names_the_function_that_answers_unless_the_input_is_at_fault():
+    x, y = related(0, 10, 30, 2)
+    with pytest.raises(mi.InputError, match="independence_test"):
+        mi.compare_independence(x, y, tests="wilks")
+    with pytest.raises(mi.InputError, match="location_test"):
+        mi.compare_location(x, np.arange(10) % 2)
+    with pytest.raises(mi.InputError, match=r"pass its labels as clusters instead$"):
+        mi.compare_location(y, np.arange(10) % 2, strata=np.arange(10) % 2)
+    with pytest.raises(mi.InputError, match="strata needs groups"):
+        mi.compare_location(y, strata=np.arange(10) % 2)
