@@ -85,6 +85,7 @@ website:
           - case_studies/heptathlon.ipynb
           - case_studies/head_sizes.ipynb
           - case_studies/skulls.ipynb
+          - case_studies/skulls_adjusted.ipynb
       - section: Further topics
         contents:
           - null/moments.ipynb
