@@ -80,9 +80,9 @@ def _run(project: Path, notebooks: dict[str, NotebookNode], wanted: Sequence[str
             (saved / f"{name}.ipynb").unlink(missing_ok=True)
         else:
             write(notebooks[name], saved, name)
-    shown = {name: explorers_in(notebook) for name, notebook in notebooks.items()}
-    fresh = {explorer for name in chosen for explorer in shown.get(name, ())}
-    explorers.store(set().union(*shown.values()), fresh, project / "_proc/explorers")
+    shown = set().union(*map(explorers_in, notebooks.values()))
+    # Like outputs, an explorer's numbers are kept until its own page is run again.
+    explorers.store(shown, {name for name in shown if f"viz/{name}" in chosen}, project / "_proc/explorers")
     if unrun := [name for name in stale if name not in chosen]:
         print("Shown without outputs:", *unrun)
     return [f"nbs/{name}.ipynb: {error}" for name, error in errors.items()]

@@ -1,13 +1,14 @@
 """Turn a chapter's notebook into its lesson: what the book runs and shows, and what a reader downloads.
 
 A chapter both teaches and defines a module. Its lesson imports those definitions from the installed package,
-and keeps the source of each `#| exports` cell as a folded note.
+and keeps the source of its `#| exports` cells as folded notes.
 """
 
 import ast
 import copy
 import re
 from collections.abc import Iterator
+from itertools import groupby
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
@@ -51,23 +52,23 @@ def listing(cell: NotebookNode) -> str:
     return DOCSTRING_SECTIONS.sub(r"\1", code(cell))
 
 
-def _folded(cell: NotebookNode) -> NotebookNode:
-    defined = list(dict.fromkeys(_defined(cell.source)))
+def _folded(cells: list[NotebookNode]) -> NotebookNode:
+    source = "\n\n\n".join(map(listing, cells))
+    defined = list(dict.fromkeys(_defined(source)))
     names = [name for name in defined if not name.startswith("_") and not name.isupper()] or defined
     title = ", ".join(f"<code>{name}</code>" for name in names)
-    text = f"<summary>The package's source: {title}</summary>\n\n````python\n{listing(cell)}\n````"
-    folded: NotebookNode = new_markdown_cell(f'<details class="source">{text}\n\n</details>', id=cell.id)
+    text = f"<summary>The package's source: {title}</summary>\n\n````python\n{source}\n````"
+    folded: NotebookNode = new_markdown_cell(f'<details class="source">{text}\n\n</details>', id=cells[0].id)
     return folded
 
 
 def lesson(notebook: NotebookNode) -> NotebookNode:
     """The chapter without its module, and with its imports gathered before the first code that needs them."""
     exported = [cell for cell in code_cells(notebook) if EXPORTS & directives(cell).keys()]
-    cells = [
-        _folded(cell) if cell in exported else cell
-        for cell in notebook.cells
-        if cell not in exported or "exports" in directives(cell)
-    ]
+    kept = [cell for cell in notebook.cells if cell not in exported or "exports" in directives(cell)]
+    cells: list[NotebookNode] = []
+    for is_source, run in groupby(kept, lambda cell: cell in exported):
+        cells += [_folded(list(run))] if is_source else run
     setup = []
     while (first := next((c for c in cells if c.cell_type == "code"), None)) and only_imports(first):
         setup.append(code(first))

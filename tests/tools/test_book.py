@@ -112,7 +112,7 @@ def test_a_sound_chapter_shows_what_it_should(problems, server):
     assert main.h1.text == "Sound"
     assert main.select_one(".description").text.startswith("A summary")
     folds = [fold.summary.text for fold in main.select("details:not([open])")]
-    assert folds == ["Imports", "The package's source: TITLES", "The package's source: shown"]
+    assert folds == ["Imports", "The package's source: shown"]
     assert main.text.count("def shown") == main.text.count("Kept.") == 1
     assert main.select_one(".cell-output").text.strip() == "42"
     for hidden in [
