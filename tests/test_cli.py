@@ -131,6 +131,32 @@ def test_names_stay_text(run):
         ("location - --columns a", 'a,b\n1,2\n"x\ny",3\n4,5\n6,7\n', 1, r"row 3, column 'a': 'x\ny'"),
         ("location - --columns 'blood tests=3'", "blood tests=3,b\n1,2\n,3\n", 1, "column 'blood tests=3'"),
         ("independence - --x a --y b", "a,b\n1,2\n1,3\n1,5\n1,4\n1,9\n", 1, "constant"),
+        (AEROBIC + " --details --format csv", "", 2, "CSV holds one"),
+        (AEROBIC + " --report aerobic.csv", "", 2, "must end in .html"),
+        (AEROBIC + " --report absent/page.html", "", 1, "no such folder"),
+        (AEROBIC + " --method exact", "", 1, "--method 'permutation' is as valid"),
+        (AEROBIC + " --given tc", "", 1, "'TC' is being tested, so it cannot also be in --given"),
+        (AEROBIC + " --strata ''", "", 1, "at least one column for --strata"),
+        (
+            "location frets.csv --columns l1,b1 --minus l2",
+            "",
+            1,
+            "--minus needs one column for each of the 2",
+        ),
+        ("location skulls.csv --columns mb --strata epoch", "", 1, "--strata needs --groups"),
+        ("location skulls.csv --columns mb --groups epoch --strata epoch", "", 1, "as --clusters instead"),
+        (
+            "location - --columns a --clusters s",
+            "a,s\n1,u\n2,\n3,v\n",
+            1,
+            "row 3, column 's': a value is missing",
+        ),
+        (
+            "independence - --x a --y b --given z",
+            "a,b,z\n1,2,30\n2,1,4o\n3,5,50\n4,4,60\n",
+            1,
+            "'4o' is not a number",
+        ),
     ],
 )
 def test_an_error_is_one_line(run, line, stdin, status, message):

@@ -9,25 +9,21 @@ __all__ = ['main']
 import argparse
 import io
 import os
-import re
 import sys
-import unicodedata
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from pandas import DataFrame
 
-from .arguments import UsageError, flag, parse_arguments, with_flags
-from .matching import match_rows
-from .output import FORMATS
+from .arguments import UsageError, as_flag, flag, parse_arguments, with_flags
+from .matching import match_rows, side_by_side
+from .output import as_csv, as_json, details_text, table_text
 from ..core.display import printable
-from ..core.errors import InputError, Message, Option, check_count, message_of
-from ..core.report import Report, make_report
-from ..files.columns import select_blocks
+from ..core.errors import InputError, Message, Option, check_count, check_tests, message_of
+from ..files.analysis import Analysis, Question, offered_tests
+from ..files.columns import select_blocks, select_design
 from ..files.options import READING, read_as_typed
-from ..independence.compare import compare_independence
-from ..location.compare import compare_location
 
 # %% ../../nbs/cli/command.ipynb #8d85566a
 def _reading(args: argparse.Namespace, prefix: str = "") -> dict[str, list[str]]:
@@ -53,7 +49,8 @@ def _blaming(title: str, prefix: str) -> Iterator[None]:
 
 def _from_two_files(
     args: argparse.Namespace, choices: dict[str, str | Sequence[str]], notes: list[str]
-) -> list[DataFrame]:
+) -> tuple[list[DataFrame], DataFrame]:
+    """The two blocks, and the columns of both files on the same rows."""
     if args.file == args.y_file == "-":
         raise UsageError("only one of the two files can be standard input")
     second = args.y_file + " (--y-file)" * (args.y_file == args.file)  # it may be another sheet
@@ -62,63 +59,89 @@ def _from_two_files(
         with _blaming(title, prefix):
             tables[title] = read_as_typed(path, _reading(args, prefix))
         notes += [_about(title, prefix, note) for note in tables[title].attrs["notes"]]
-    for (title, prefix, _), table, name in zip(
-        files, match_rows(tables, args.on, notes), choices, strict=True
-    ):
+    matched = match_rows(tables, args.on, notes)
+    for (title, prefix, _), table, name in zip(files, matched, choices, strict=True):
         with _blaming(title, prefix):
             blocks += select_blocks(table, {name: choices[name]}, nan_policy=args.nan_policy, notes=notes)[0]
-    return blocks
+    return blocks, side_by_side(*matched)
 
-# %% ../../nbs/cli/command.ipynb #69326966
-def _similar_labels(labels: list[str]) -> list[str]:
-    alike: dict[str, list[str]] = {}
-    for label in labels:
-        alike.setdefault(
-            re.sub(r"[\s_]|[.,]$", "", unicodedata.normalize("NFKC", label).casefold()), []
-        ).append(label)
-    pairs = [" and ".join(map(repr, group)) for group in alike.values() if len(group) > 1]
-    return [f"The labels {pair} were counted as different groups." for pair in pairs]
-
-# %% ../../nbs/cli/command.ipynb #43bb4d7f
-def _run(args: argparse.Namespace) -> Report:
-    seed = check_count("seed", args.seed, 0)
-    options = {
-        "tests": args.tests,
-        "n_resamples": args.n_resamples,
-        "rng": seed,
-        "nan_policy": args.nan_policy,
-    }
-    label, *others = getattr(args, "groups", None) or [None]
-    if others:
+# %% ../../nbs/cli/command.ipynb #2847b2dc
+def _check(args: argparse.Namespace) -> None:
+    check_count("seed", args.seed, 0)
+    if len(getattr(args, "groups", None) or ()) > 1:
         raise UsageError("--groups takes one column; to cross two, make a column that joins their labels")
-    notes: list[str] = []
-    wanted = {name: ",".join(getattr(args, name)) for name in ("x", "y", "columns") if name in args}
+    stray = [name for name, value in vars(args).items() if value and (name == "on" or name[:2] == "y_")]
+    if stray and args.y_file is None:
+        raise UsageError(f"{flag(stray[0])} needs --y-file")
+    if args.details and args.format == "csv":
+        raise UsageError("--details makes several tables, and CSV holds one; use --format json, or --report")
+    if args.tests is not None:
+        check_tests(
+            args.tests, offered_tests(args.command == "location", bool(getattr(args, "groups", None)))
+        )
+    if args.report is not None:
+        page, sources = Path(args.report), filter(None, [args.file, getattr(args, "y_file", None)])
+        if page.suffix.lower() not in (".html", ".htm"):
+            raise UsageError(
+                f"--report writes a web page, so its name must end in .html, unlike {args.report!r}"
+            )
+        if page.is_dir() or not page.parent.is_dir():
+            raise InputError(
+                f"cannot write {args.report!r}: {'it is a' if page.is_dir() else 'there is no such'} folder"
+            )
+        if page.exists() and any(os.path.exists(source) and page.samefile(source) for source in sources):
+            raise InputError(f"--report would overwrite the data in {args.report!r}")
+
+
+def _question(args: argparse.Namespace, notes: list[str]) -> Question:
+    def typed(*names: str) -> dict[str, str]:
+        return {name: ",".join(getattr(args, name)) for name in names if getattr(args, name, None)}
+
+    wanted = typed("x", "y", "columns")
     choices: dict[str, str | Sequence[str]] = {flag(name): columns for name, columns in wanted.items()}
     if getattr(args, "y_file", None) is not None:
-        blocks, groups = _from_two_files(args, choices, notes), None
-    elif stray := [
-        name for name, value in vars(args).items() if value and (name == "on" or name[:2] == "y_")
-    ]:
-        raise UsageError(f"{flag(stray[0])} needs --y-file")
+        (blocks, table), groups = _from_two_files(args, choices, notes), None
     else:
-        table = read_as_typed(args.file, _reading(args))
+        table, label = read_as_typed(args.file, _reading(args)), typed("groups").get("groups")
         notes += table.attrs["notes"]
         blocks, groups = select_blocks(table, choices, groups=label, nan_policy=args.nan_policy, notes=notes)
-    settings: Report = {"command": args.command} | {
-        name: list(block) for name, block in zip(wanted, blocks, strict=True)
-    }
-    if args.command == "independence":
-        comparison = compare_independence(blocks[0], blocks[1], **options)
-    elif groups is None:
-        settings["mu"] = args.mu or [0.0] * blocks[0].shape[1]
-        comparison = compare_location(blocks[0], mu=settings["mu"], **options)
-    else:
-        comparison = compare_location(blocks[0], groups, **options)
-        sizes = Counter(groups[blocks[0].notna().all(axis=1)].dropna())  # in order of appearance
-        settings |= {"groups": groups.name, "group_sizes": {str(label): n for label, n in sizes.items()}}
-        notes += _similar_labels(list(settings["group_sizes"]))
-    report = make_report(comparison, settings | {"n_resamples": args.n_resamples, "seed": seed}, notes)
-    return report | {"notes": [with_flags(note) for note in report["notes"]]}
+    design = typed("minus", "strata", "clusters", "given")
+    frames = dict(zip(wanted, blocks, strict=True))
+    frames |= select_design(table, design, blocks, nan_policy=args.nan_policy, notes=notes)
+    options = ("mu", "alternative", "method", "n_resamples", "seed", "nan_policy")
+    return Question(
+        frames=frames, groups=groups, **{name: getattr(args, name) for name in options if name in args}
+    )
+
+# %% ../../nbs/cli/command.ipynb #43bb4d7f
+def _run(args: argparse.Namespace) -> None:
+    _check(args)
+    notes: list[str] = []
+    analysis = Analysis(_question(args, notes), notes, as_flag)
+    is_text, is_table_alone = args.format == "text", args.format == "csv" and not (args.brief or args.given)
+    if args.report or not is_table_alone:
+        analysis.add_answer()
+    if is_text:
+        _write(analysis.description().text() + "\n")
+    if args.details or args.report:
+        analysis.add_details()
+    if is_text and args.details:
+        _write(details_text(analysis.report))
+    if not args.brief:
+        insist = is_table_alone or (args.tests is not None and not args.given)
+        may_be_unseen = is_table_alone or (insist and not is_text)
+        analysis.add_table(args.tests, insist=insist, answer="the answer" + " of --brief" * may_be_unseen)
+    if args.report:
+        from multindep_nb.viz.report import report_page  # matplotlib is slow to import
+
+        files = [Path(name).name for name in (args.file, getattr(args, "y_file", None)) if name]
+        title = " and ".join("standard input" if name == "-" else name for name in dict.fromkeys(files))
+        Path(args.report).write_text(report_page(analysis, title), encoding="utf-8")
+    report = {key: value for key, value in analysis.report.items() if args.details or key != "details"}
+    _write({"text": table_text, "json": as_json, "csv": as_csv}[args.format](report))
+    if args.format == "csv":
+        for note in dict.fromkeys(([] if is_table_alone else report["answer"]["notes"]) + report["notes"]):
+            _say(f"note: {note}")
 
 # %% ../../nbs/cli/command.ipynb #d144b848
 def _say(message: str) -> None:
@@ -140,11 +163,7 @@ def _write(text: str) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the `multindep` command with `argv` (by default the process's) and return its exit status."""
     try:
-        args = parse_arguments(sys.argv[1:] if argv is None else argv)
-        report = _run(args)
-        _write(FORMATS[args.format](report))
-        for note in report["notes"] if args.format == "csv" else ():
-            _say(f"note: {note}")
+        _run(parse_arguments(sys.argv[1:] if argv is None else argv))
     except SystemExit as finished:  # after --help or --version
         return int(finished.code or 0)
     except KeyboardInterrupt:
