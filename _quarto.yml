@@ -186,6 +186,7 @@ website:
               - files/summaries.ipynb
               - files/options.ipynb
               - files/columns.ipynb
+              - files/analysis.ipynb
           - section: The command
             contents:
               - cli/arguments.ipynb
