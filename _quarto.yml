@@ -68,7 +68,9 @@ website:
           - location/energy.ipynb
           - answer/independence.ipynb
           - answer/location.ipynb
+          - answer/study.ipynb
           - null/designs.ipynb
+          - answer/follow_ups.ipynb
       - section: Efficiency and power
         contents:
           - efficiency/distributions.ipynb
@@ -205,4 +207,5 @@ website:
               - labs/checks.ipynb
               - labs/keys.ipynb
               - book/effort.ipynb
+              - book/shares.ipynb
               - book/published.ipynb

@@ -159,10 +159,8 @@ def _draw_groups(answer: Answer, ax: Axes, side: Axes | None) -> None:
     shown, drawn = _in_view(points), np.isin(np.arange(study.x.n), _some(study.x.n))
     alone = Study(replace(study.x, columns=points), clusters=study.clusters)
     for g, name in enumerate(groups.names):
-        rows, style = (
-            groups.codes == g,
-            {"color": COLOURS[g % len(COLOURS)], "marker": MARKERS[g % len(MARKERS)]},
-        )
+        rows = groups.codes == g
+        style: dict[str, Any] = {"color": COLOURS[g % len(COLOURS)], "marker": MARKERS[g % len(MARKERS)]}
         (centre, outline), cloud = _region(alone.take(rows)), points[:, rows & shown & drawn]
         if len(chosen) == 1:
             cloud = np.array([g + np.linspace(-0.2, 0.2, cloud.shape[1]), cloud[0]])

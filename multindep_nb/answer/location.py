@@ -202,9 +202,7 @@ def location_test(
         names = whole.groups.names
         who = f"groups {names[0]} and {names[1]}" if len(names) == 2 else f"the {len(names)} groups"
         finding = f"a difference between {who} in the centre of {named(study.x)}"
-    notes = _skewness_notes(study) + (
-        misfit_notes(study.x, ranked(study.x, study), study) if study.given else []
-    )
+    notes = _skewness_notes(study) + _covariate_notes(study)
     return answered(
         result, study, options, finding, "shift", reason=why + ".", notes=(*result.notes, *notes), _mu=centre
     )
