@@ -1,4 +1,4 @@
-"""Print the tables of the book's page on speed. Name `peers` or `scale` to print only that part."""
+"""Print the tables of the book's page on speed. Name `peers`, `scale` or `answers` for that part alone."""
 
 import os
 import platform
@@ -9,5 +9,5 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the definitions in plain NumPy
 
 print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-for part in sys.argv[1:] or ["peers", "scale"]:
+for part in sys.argv[1:] or ["peers", "scale", "answers"]:
     import_module(part).main()

@@ -94,6 +94,7 @@ def location_family(study: Study, mu: Floats | None) -> Family:
         scores = unit(study.clusters.means(scores) if study.clusters else scores)
         m = scores.shape[1]
         design, steps = SignFlips(np.zeros(m, np.int64)), m * (3 + study.x.k / 20) + 3 * study.x.k
+        design.name += " of whole clusters" * bool(study.clusters)
         return Family(
             lambda flips: ((1 - 2.0 * flips) @ scores.T) ** 2 / m,
             design,

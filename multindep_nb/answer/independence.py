@@ -55,7 +55,7 @@ from ..null.pvalues import Plan, Statistic, refer
 from ..null.rearrangements import Rearrangements
 
 # %% auto #0
-__all__ = ['FINDINGS', 'radius', 'score_both', 'independence_test']
+__all__ = ['FINDINGS', 'bounded_distances', 'radius', 'score_both', 'independence_test']
 
 # %% ../../nbs/answer/independence.ipynb #81ab60aa
 @dataclass(frozen=True)
@@ -90,16 +90,20 @@ def _largest_part(kind: str, weight: float, *pairs: tuple[Floats, Floats]) -> Pa
     return Part(kind, weight, evaluate, steps, partial(_Largest, sum(len(a) * len(b) for a, b in pairs)))
 
 
+def bounded_distances(distances: Floats) -> Floats:
+    """1 - exp(-3 d / mean d), in place: a distance that tells near rows apart, and treats all far ones alike."""
+    distances *= -3 / max(distances.mean(), 1e-300)
+    return np.negative(np.expm1(distances, out=distances), out=distances)
+
+
 def _landmarks(ranks: Floats, study: Study, rng: np.random.Generator) -> Floats:
     """Twelve scores whose inner products are near the centred distances, from the distances to 24 rows."""
     chosen = rng.choice(ranks.shape[1], 24, replace=False)
     distances = np.sum(ranks[:, chosen] ** 2, axis=0)[:, None] - 2 * ranks[:, chosen].T @ ranks
     distances += np.einsum("ci,ci->i", ranks, ranks)
-    np.sqrt(np.maximum(distances, 0, out=distances), out=distances)
-    distances -= distances.mean(axis=0)
-    among = distances[:, chosen]
-    values, vectors = np.linalg.eigh(among.mean(axis=1, keepdims=True) - among)
-    kept = np.flatnonzero(values > 1e-6 * values[-1] + 1e-9)[-12:]
+    distances = bounded_distances(np.sqrt(np.maximum(distances, 0, out=distances), out=distances))
+    values, vectors = np.linalg.eigh(1 - distances[:, chosen])
+    kept = np.flatnonzero(values > 1e-6 * values[-1])[-12:]
     return study.within.centred((vectors[:, kept] / np.sqrt(values[kept])).T @ distances)
 
 
@@ -107,7 +111,9 @@ def _other_part(x: Floats, y: Floats, study: Study, rng: np.random.Generator) ->
     if study.x.n > 400:
         a, b = _landmarks(x, study, rng), _landmarks(y, study, rng)
         return _sum_part("other", 0.08, a, b) if len(a) and len(b) else None
-    g, h = (centred_matrix(euclidean(compressed(ranks)), study.within)[0] for ranks in (x, y))
+    g, h = (
+        centred_matrix(bounded_distances(euclidean(compressed(ranks))), study.within)[0] for ranks in (x, y)
+    )
     return Part("other", 0.08, matched(g, h), matrix_steps(len(g)), lambda: Pearson3(*matrix_moments(g, h)))
 
 # %% ../../nbs/answer/independence.ipynb #effa08c6
@@ -150,7 +156,8 @@ FINDINGS = {
 
 def _kind(parts: list[Part], pvalues: Floats) -> str:
     evidence = -np.log(pvalues) * [0.6 if part.kind == "other" else 1 for part in parts]
-    strong = {part.kind for part, value in zip(parts, evidence, strict=True) if value >= 0.7 * evidence.max()}
+    bar = min(0.7 * evidence.max(), 0.5 * evidence.max() + 2)
+    strong = {part.kind for part, value in zip(parts, evidence, strict=True) if value >= bar}
     return next(kind for kind in FINDINGS if kind in strong)
 
 # %% ../../nbs/answer/independence.ipynb #fd7ddc84

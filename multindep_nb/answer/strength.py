@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from .independence import radius, score_both
+from .independence import bounded_distances, radius, score_both
 from .result import Answer
 from .scores import Scored, compressed, squared
 from ..core.errors import InputError
@@ -38,7 +38,8 @@ def _off_diagonal(matrix: Floats, study: Study) -> Floats:
 
 def _coefficient(a: Floats, b: Floats, study: Study, kind: str, is_round: bool) -> Floats:
     """The strength, its jackknife variance, its variance under independence, and the scale of that law."""
-    g, h = (_off_diagonal(-euclidean(s) if kind == "other" else s.T @ s, study) for s in (a, b))
+    whole = [1 - bounded_distances(euclidean(s)) if kind == "other" else s.T @ s for s in (a, b)]
+    g, h = (_off_diagonal(matrix, study) for matrix in whole)
     units = study.clusters or Labels(np.arange(study.x.n), ("",) * study.x.n)
     cross = units.sums(units.sums(g * h).T)
     rows, m = np.array([cross.sum(axis=1), *(units.sums(np.sum(k * k, axis=1)) for k in (g, h))]), len(units)
@@ -55,7 +56,7 @@ def _coefficient(a: Floats, b: Floats, study: Study, kind: str, is_round: bool) 
         * (np.sum(cross**2) if study.clusters else totals[1, 0] * totals[2, 0] / (m * (m - 3)))
         / norms[0] ** 2
     )
-    traces = [np.sum(euclidean(s)) / len(g) if kind == "other" else np.sum(s * s) for s in (a, b)]
+    traces = [matrix.trace() - matrix.sum() / len(matrix) for matrix in whole]
     scale = min(null * norms[0] * len(g) / (2 * traces[0] * traces[1]) * len(g) / m, (null / 2) ** 0.5)
     return np.array([values[0], (m - 1) * values[1:].var(), null, scale])
 
@@ -125,8 +126,10 @@ def _canonical(
         draws = rng.normal(size=(200, len(a), len(b))) / n**0.5
     else:
         a, table = map(np.ascontiguousarray, design.prepare(a, b))
-        labels = (design.drawn(int(rng.integers(2**63)), 0, 1) for _ in range(200))
-        draws = np.concatenate([cross_products(a, table, row) for row in labels]) / n
+        draws = (
+            cross_products(a, table, design.drawn(int(rng.integers(2**63)), 0, 200 if n < 100_000 else 20))
+            / n
+        )
     chance = np.linalg.svd(draws, compute_uv=False).mean(axis=0)
     index = pd.MultiIndex.from_tuples([(block.name, c) for block in (study.x, study.y) for c in block.labels])
     loadings = pd.DataFrame(

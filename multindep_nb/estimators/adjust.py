@@ -18,7 +18,7 @@ from ..core.ties import column_ranks, is_coarse
 from ..kernels.jit import Array
 
 # %% auto #0
-__all__ = ['REACH', 'spreads', 'in_spreads', 'covariates', 'span', 'covariate_basis', 'projected', 'Fit', 'huber_fit',
+__all__ = ['REACH', 'SETTLED', 'spreads', 'in_spreads', 'covariates', 'span', 'covariate_basis', 'projected', 'Fit', 'huber_fit',
            'clips_for', 'has_large_strata', 'check_varies', 'adjusted', 'is_too_tied', 'whitener']
 
 # %% ../../nbs/estimators/adjust.ipynb #f28f4e29
@@ -66,6 +66,9 @@ def projected(values: Floats, strata: Labels, basis: Floats) -> Floats:
     return centred - centred @ basis.T @ basis if len(basis) else centred
 
 # %% ../../nbs/estimators/adjust.ipynb #79162e45
+SETTLED = 1e-3  # a change in the weights that moves no estimate by a hundredth of its error
+
+
 class Fit(NamedTuple):
     """A regression of each of k columns on r regressors and the strata."""
 
@@ -87,28 +90,27 @@ def huber_fit(
 
 def clips_for(residuals: Floats, coarse: Array) -> Floats:
     """The clip of each column."""
-    typical = np.median(np.abs(residuals), axis=1, keepdims=True)
-    return np.where(coarse[:, None], 4.0, np.maximum(2 * typical, 1e-12))
+    sizes, n = np.sort(np.abs(residuals)), residuals.shape[1]
+    return np.where(coarse, 4.0, np.maximum(sizes[:, (n - 1) // 2] + sizes[:, n // 2], 1e-12))[:, None]
 
 
 def _fit(
     values: Floats, regressors: Floats, strata: Labels, row_weights: Floats, fixed: Floats | None
 ) -> Fit:
     coarse, residuals, slopes = is_coarse(values), values, np.zeros((len(values), len(regressors), 1))
-    clips = np.full((len(values), 1), 4.0)
+    weights, identity = np.broadcast_to(row_weights, values.shape), np.eye(len(regressors))
     for _ in range(200):
-        weights = row_weights * clips / np.maximum(np.abs(residuals), clips)
-        previous, residuals = residuals, strata.centred(values, weights)
+        residuals = strata.centred(values, weights)
         if len(regressors):
             z = strata.centred(regressors[None], weights[:, None])
             weighted = z * weights[:, None]
-            slopes = np.linalg.pinv(weighted @ z.mT, 1e-13, True) @ (weighted @ residuals[:, :, None])
-            residuals = residuals - (slopes.mT @ z)[:, 0]
-        before, clips = clips, clips_for(residuals, coarse) if fixed is None else fixed
-        if (
-            np.abs(residuals - previous) + np.abs(clips - before)
-            <= 1e-6 * (clips + np.abs(residuals)) + 1e-14
-        ).all():
+            normal = weighted @ z.mT
+            normal += identity * (1e-13 * normal + 1e-20)  # so that a redundant regressor does no harm
+            slopes = np.linalg.solve(normal, weighted @ residuals[:, :, None])
+            residuals -= (slopes.mT @ z)[:, 0]
+        clips = clips_for(residuals, coarse) if fixed is None else fixed
+        previous, weights = weights, row_weights * clips / np.maximum(np.abs(residuals), clips)
+        if np.abs(weights / previous - 1).max() < SETTLED:
             break
     return Fit(residuals, slopes[:, :, 0])
 
@@ -120,7 +122,7 @@ def _row_residuals(values: Floats, strata: Labels) -> Floats:
         distances = np.linalg.norm(span(residuals * weights, 0.0), axis=0) / weights
         clip = 1.5 * spreads(np.where(distances > 1e-9 * distances.max(), distances, 0)[None]).item()
         previous, weights = weights, clip / np.maximum(distances, clip)
-        if np.abs(weights / previous - 1).max() < 1e-3:
+        if np.abs(weights / previous - 1).max() < SETTLED:
             break
     return residuals
 

@@ -66,6 +66,9 @@ class Contrasts:
                     "effect cannot be told from theirs; if one of them labels subjects or sites, pass it as "
                     + option("clusters") + " instead"
                 )  # fmt: skip
+        self.design.name = self.design.name.replace(
+            "permutations", "permutations" + " of whole clusters" * bool(study.clusters)
+        )
 
     def __call__(self, labels: Array) -> Floats:
         return projected(self.table[:, labels].transpose(1, 0, 2), self.strata, self.basis)

@@ -1,0 +1,56 @@
+"""What the two answers cost on a million rows, and what a design adds to a permutation test."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from scale import PEAK_MEMORY, python
+from timing import duration, measure, print_table, sample
+
+import multindep_nb as mi
+
+
+def many_rows() -> Iterator[list[str]]:
+    x, y = sample(1_000_000, 3)
+    mi.independence_test(x[:30_000], y[:30_000]), mi.location_test(x[:30_000], y[:30_000, 0] > 0)  # compile
+    base = measure(partial(mi.spearman_test, x, y, n_comparisons=100, rng=0))[0]
+    calls = {
+        "`independence_test`": partial(mi.independence_test, x, y),
+        "`location_test`, two groups": partial(mi.location_test, x, np.arange(len(x)) % 2),
+        "`location_test`, one sample": partial(mi.location_test, x),
+    }
+    yield ["`spearman_test`, `n_comparisons=100`", duration(base), "1x"]
+    for name, call in calls.items():
+        seconds = measure(call)[0]
+        yield [name, duration(seconds), f"{seconds / base:.1f}x"]
+    peaks = [
+        int(python(PEAK_MEMORY.format(name="independence_test", n=n, options=""))) for n in (10**5, 10**6)
+    ]
+    label = "Peak memory of `independence_test`, n = 100,000 and 1,000,000"
+    yield [label, " and ".join(f"{peak / 1e6:.0f} MB" for peak in peaks), ""]
+
+
+def designs() -> Iterator[list[str]]:
+    for n in (200, 2000):
+        (x, y), rows, rng = sample(n, 3), np.arange(n), np.random.default_rng(0)
+        unequal = np.sort(rng.integers(0, n // 4, n))
+        labelled = [
+            ({"strata": rows // 4}, rows % 2),
+            ({"strata": rows * 4 // n}, rows % 2),
+            ({"clusters": rows // 4}, rows // 4 % 2),
+            ({"clusters": unequal}, unequal % 2),
+            ({"given": rng.normal(size=(n, 2))}, rows % 2),
+        ]
+        for name in ("spearman_test", "kruskal_test", "independence_test", "location_test"):
+            test, ratios = partial(getattr(mi, name), x, method="permutation", rng=0), []
+            compares = name in ("kruskal_test", "location_test")
+            base = measure(partial(test, rows % 2 if compares else y))[0]
+            for design, groups in labelled[: 4 if name in ("spearman_test", "kruskal_test") else 5]:
+                ratios.append(f"{measure(partial(test, groups if compares else y, **design))[0] / base:.1f}x")
+            yield [f"`{name}`", f"{n:,}", duration(base), *ratios, *["-"] * (5 - len(ratios))]
+
+
+def main() -> None:
+    print_table(["A million rows, p = q = 3", "Time", "Ratio"], many_rows())
+    names = ["Strata of 4", "4 strata", "Clusters of 4", "Unequal clusters", "2 covariates"]
+    print_table(["9999 permutations", "n", "No design", *names], designs())

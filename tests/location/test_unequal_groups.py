@@ -1,0 +1,142 @@
+import itertools
+
+import numpy as np
+import plain
+import pytest
+from cases import heavy, holds_level, mixing_matrix
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+import multindep_nb as mi
+from multindep_nb.core.study import read_study
+from multindep_nb.location import brunner_munzel, trace
+
+SKULLS = mi.datasets.skulls()
+SIZES, EPOCH = SKULLS[["mb", "bh", "bl", "nh"]].to_numpy(float), SKULLS["epoch"].to_numpy()
+SMALL = np.arange(100) < 20
+
+
+def unequal(seed, k=3):
+    return np.random.default_rng(seed).normal(size=(100, k)) * np.where(SMALL, 3, 1)[:, None]
+
+
+def wald(x, groups):
+    """W and its F p-value, a row at a time."""
+    z, g = plain.make_round(x, plain.ranks)[0], groups.max() + 1
+    placed = np.array([[plain.sign(row - z[groups == h]).mean(axis=0) for h in range(g)] for row in z])
+    theta = np.ravel([placed[groups == h].mean(axis=(0, 1)) for h in range(g - 1)])
+    parts = []
+    for h in range(g):
+        psi = -placed[groups == h] / g
+        psi[:, h] = np.delete(placed[groups == h], h, axis=1).sum(axis=1) / g
+        parts.append(np.cov(psi[:, :-1].reshape(len(psi), -1).T) / len(psi))
+    inverse, f = np.linalg.inv(sum(parts)), len(theta)
+    shares = [inverse @ part for part in parts]
+    a = sum(
+        (np.trace(s @ s) + np.trace(s) ** 2) / (2 * (n - 1))
+        for s, n in zip(shares, np.bincount(groups), strict=True)
+    )
+    w = theta @ inverse @ theta
+    return w, stats.f.sf(w / (f + 2 * a - 6 * a / (f + 2)), f, f * (f + 2) / (3 * a))
+
+
+def test_one_column_is_scipys_test():
+    x, ours = SIZES[:, 0], mi.brunner_munzel_test(SIZES[:50, 0], EPOCH[:50], method="asymptotic")
+    theirs = stats.brunnermunzel(x[:30], x[30:50])
+    assert tuple(ours) == pytest.approx((theirs.statistic**2, theirs.pvalue))
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 999), st.booleans())
+def test_the_definition_in_any_coordinates_with_or_without_stored_signs(seed, stored):
+    x, groups = heavy(seed, 30, 2), np.arange(30) % 4 % 3
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(brunner_munzel, "MAX_STORED", 1e9 * stored)
+        result = mi.brunner_munzel_test(x @ mixing_matrix(seed, 2) + 5, groups, method="asymptotic")
+    assert tuple(result) == pytest.approx(wald(x, groups), rel=1e-6)
+
+
+def test_rearrangements_are_ordered_by_their_f_pvalues():
+    x, groups = heavy(3, 8, 2), np.array([0, 0, 0, 1, 1, 1, 1, 1])
+    every = [wald(x, 1 - np.isin(range(8), chosen))[1] for chosen in itertools.combinations(range(8), 3)]
+    assert mi.brunner_munzel_test(x, groups).pvalue == np.mean(np.array(every) <= every[0] * (1 + 1e-6))
+
+
+def test_groups_that_do_not_overlap():
+    x, groups = np.arange(8.0), np.arange(8) // 4
+    assert tuple(mi.brunner_munzel_test(x, groups)) == (np.inf, 2 / 70)
+    with pytest.raises(mi.InputError, match="do not overlap"):
+        mi.brunner_munzel_test(x, groups, method="asymptotic")
+
+
+@pytest.mark.parametrize("k", [3, 60])
+def test_the_level_holds_under_unequal_spreads(k):
+    assert holds_level(
+        [mi.location_test(unequal(s, k)[10:60], SMALL[10:60], n_resamples=39).pvalue for s in range(150)]
+    )
+
+
+@pytest.mark.parametrize("test", [mi.kruskal_test, mi.mood_test, mi.manova_test])
+@pytest.mark.parametrize("method", ["asymptotic", "permutation"])
+def test_the_pooled_tests_warn_of_unequal_spreads_and_sizes(test, method):
+    def warning(x, groups):
+        return " ".join(
+            note for note in test(x, groups, method=method, n_resamples=9).notes if "spread" in note
+        )
+
+    assert "too often" in warning(unequal(0), SMALL) and "location_test" in warning(unequal(0), SMALL)
+    assert "too seldom" in warning(unequal(0) / np.where(SMALL, 9, 1)[:, None], SMALL)
+    assert not warning(unequal(0)[:40], SMALL[:40]) and not warning(heavy(0, 100, 3), SMALL)
+
+
+def trace_by_definition(x, groups, strata, clusters, overlap=True):
+    signs = np.sign(x[:, None] - x) * (strata[:, None] == strata)[:, :, None]
+    means = np.array([(clusters == c) / np.sum(clusters == c) for c in np.unique(clusters)])
+    signs, groups, strata = np.einsum("ci,ijk,dj->cdk", means, signs, means), means @ groups, means @ strata
+    signs /= (np.isclose(strata[:, None], strata).sum(axis=1) + 1)[:, None, None]
+    total = 0
+    for g in range(3):
+        inside = np.isclose(groups, g)
+        u = signs[inside][:, ~inside]
+        variance = np.sum(u.sum(axis=0) ** 2) + np.sum(u.sum(axis=1) ** 2) - overlap * np.sum(u**2)
+        total += np.mean(~inside) * np.sum(u.sum(axis=(0, 1)) ** 2) / variance
+    return x.shape[1] * total
+
+
+@pytest.mark.parametrize(("n_strata", "size"), itertools.product([1, 2], [1, 3]))
+def test_both_ways_to_the_trace_statistic_follow_its_definition(n_strata, size):
+    rng = np.random.default_rng(size)
+    clusters = np.repeat(range(18), rng.integers(1, size + 1, 18))
+    x, groups, strata = heavy(0, len(clusters), 30).round(), clusters % 3, clusters * n_strata // 18
+    result = mi.location_test(x, groups, strata=strata, clusters=clusters, n_resamples=9)
+    assert result.statistic == pytest.approx(trace_by_definition(x, groups, strata, clusters))
+    data = trace.Trace(read_study("raise", x=x, groups=groups, strata=strata, clusters=clusters), True)
+    swept = trace._by_placements(data, False)[0](data.contrasts.design.observed[None])
+    assert swept[0] == pytest.approx(trace_by_definition(x, groups, strata, clusters, overlap=False))
+
+
+def test_the_limit_of_the_trace_test_agrees_with_its_permutations():
+    x, groups = heavy(2, 1200, 3) > 0.3, np.arange(1200) % 5 % 3
+    limit, permuted = (
+        mi.location_test(x, groups, method=m, n_resamples=999) for m in ("asymptotic", "permutation")
+    )
+    assert limit.test == "brunner_munzel_trace" and limit.pvalue == pytest.approx(permuted.pvalue, abs=0.05)
+
+
+def test_the_energy_test_agrees_with_r():
+    # disco and eqdist.etest of energy 1.7-11, and adonis2 of vegan 2.6-4.
+    result = mi.energy_test(SIZES, EPOCH, method="moments")
+    assert (result.statistic, result.effect_size) == pytest.approx(
+        (2.8460348, 66.860724 / 918.467054), rel=1e-7
+    )
+    early = mi.energy_test(SIZES[:60], EPOCH[:60], rng=0)
+    assert early.pvalue == pytest.approx(0.90623, abs=0.012)
+    assert np.mean(early.null_distribution > early.critical_value()) == pytest.approx(0.05, abs=1e-3)
+    squared = mi.energy_test(SIZES, EPOCH, metric="sqeuclidean", method="moments")
+    assert (squared.statistic, squared.effect_size) == pytest.approx((5.05918, 0.1224711), rel=1e-6)
+
+
+def test_the_energy_test_sees_spread_in_any_units():
+    for unit in (1e-120, 1, 1e120):
+        assert mi.energy_test(unequal(0) * unit, SMALL, n_resamples=99, rng=0).pvalue == 0.01
