@@ -62,6 +62,7 @@ website:
       - section: Real studies
         contents:
           - null/size_study.ipynb
+          - null/designs.ipynb
           - location/brunner_munzel.ipynb
           - independence/limits.ipynb
           - independence/distance_covariance.ipynb
@@ -69,7 +70,6 @@ website:
           - answer/independence.ipynb
           - answer/location.ipynb
           - answer/study.ipynb
-          - null/designs.ipynb
           - answer/follow_ups.ipynb
       - section: Efficiency and power
         contents:
