@@ -155,7 +155,8 @@ FINDINGS = {
 
 
 def _kind(parts: list[Part], pvalues: Floats) -> str:
-    evidence = -np.log(pvalues) * [0.6 if part.kind == "other" else 1 for part in parts]
+    evidence, is_other = -np.log(pvalues), np.array([part.kind == "other" for part in parts])
+    evidence[is_other] = np.minimum(0.6 * evidence[is_other], 20)
     bar = min(0.7 * evidence.max(), 0.5 * evidence.max() + 2)
     strong = {part.kind for part, value in zip(parts, evidence, strict=True) if value >= bar}
     return next(kind for kind in FINDINGS if kind in strong)

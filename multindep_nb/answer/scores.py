@@ -179,11 +179,11 @@ def misfit_notes(block: Block, ranks: Floats, study: Study) -> list[str]:
     pvalue = special.betainc(max(units - 1, 1) / 2, 0.5, max(1 - correlations.max() ** 2, 0))
     if pvalue * correlations.size >= 0.01:
         return []
-    cure = (
-        "add its square to " + option("given")
-        if shape == 0
-        else "take logarithms, or pass it in bands as " + option("strata")
-    )
+    cure = "take logarithms, or pass it in bands as " + option("strata")
+    if shape == 0:
+        cure = "add its square to " + option("given")
+    elif len(np.unique(z[covariate])) == 2:  # a category, or a covariate of two values
+        cure = "pass that covariate as " + option("strata") + " instead"
     return [
         f"The residuals of {block.describe([column])} still show a {shapes[shape][0]} relation to "
         f"{study.given.labels[covariate]!r}, so the p-value may be far too small; " + cure + "."

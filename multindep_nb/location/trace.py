@@ -78,7 +78,9 @@ class Contrasts:
         if len(self.basis):
             kept = 1 - b**2 @ np.sum(self.basis**2, axis=0) / np.maximum(np.sum(b**2, axis=2), 1e-100)
             variances = variances / np.maximum(kept, 1e-9)[:, :, None]
-        ratios = np.where(squares > 1e-12, squares / np.maximum(variances, 1e-9 * squares + 1e-100), 0)
+        ratios = np.where(
+            squares > 1e-12, squares / np.maximum(variances, 1e-9 * np.abs(squares) + 1e-100), 0
+        )
         return np.asarray(np.einsum("rgc,g->rc", ratios, self.weights))
 
 # %% ../../nbs/location/trace.ipynb #8a97ce40

@@ -6,16 +6,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from ..core.errors import LimitError
 from ..core.inputs import Block
 from ..core.names import Floats
 from ..core.results import Law, TestResult
+from ..core.work import work_limit
 from ..kernels.jit import Array
-from .pvalues import Plan, Statistic, approximation, conclude, observe
+from .pvalues import QUICK, Plan, Statistic, approximation, conclude, observe
 
 # %% auto #0
 __all__ = ['tail_pvalues', 'Part', 'refer_parts']
@@ -84,4 +87,10 @@ def refer_parts(
     pvalues = np.column_stack([tail_pvalues(column) for column in values.T])
     scores = np.log10((weights / pvalues).sum(axis=1))
     joint = replace(draws, values=scores[: len(draws.values)])
-    return conclude(statistic, plan, block, float(scores[row]), joint), pvalues[row]
+    own, least = pvalues[row], 1 / len(values)
+    # Of several parts that no rearrangement reached, their curves tell best which is the most extreme.
+    unreached = np.flatnonzero(own <= least)
+    with suppress(LimitError), work_limit(QUICK):
+        if len(unreached) > 1:
+            own[unreached] = [np.clip(parts[j].law().sf(observed[0, j]), 1e-300, least) for j in unreached]
+    return conclude(statistic, plan, block, float(scores[row]), joint), own

@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING
 
 import matplotlib.style
 from matplotlib.figure import Figure
-from ..files.analysis import Analysis, without_python
 
 from ..answer.figure import draw_answer
 from ..core.errors import InputError
@@ -29,6 +28,7 @@ from multindep_nb.core.report import (
     report_rows,
     report_subjects,
 )
+from ..files.analysis import Analysis, without_python
 from .canvas import as_html
 from .style import BLUE, STYLE
 

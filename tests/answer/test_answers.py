@@ -83,6 +83,11 @@ def test_the_kind_is_named(kind, relation, method):
     assert answer.kind == kind and answer.summary.startswith("There is evidence")
 
 
+def test_a_strong_trend_is_called_one_however_few_the_resamples():
+    for z in np.random.default_rng(0).normal(size=(15, 48, 4)):
+        assert mi.independence_test(z[:, :2], z[:, 2:] + [3, 0] * z[:, :1], n_resamples=99).kind == "trend"
+
+
 @pytest.mark.parametrize("name", BLOCKS)
 def test_a_trend_is_spearmans_test(name):
     ours = mi.independence_test(*BLOCKS[name], alternative="trend", n_resamples=499)

@@ -75,7 +75,7 @@ def test_pairs_are_tested_alone_and_adjusted_by_holm():
 
 
 def test_centres_and_shifts_are_near_mnms():
-    # mv.1sample.est and mv.2sample.est with inner ranks: other estimators, so equal only to a part of their errors.
+    # mv.1sample.est and mv.2sample.est with inner ranks. Ours is another estimator, so it is only near.
     ends = np.r_[:30, 120:150]
     cases = [
         (
