@@ -10,6 +10,7 @@ import csv
 import difflib
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import pandas as pd
@@ -80,6 +81,16 @@ def _numbers(table: pd.DataFrame, name: str, notes: list[str]) -> "pd.Series[Any
     raise InputError(message)
 
 
+def _block(table: pd.DataFrame, names: list[str], notes: list[str]) -> pd.DataFrame:
+    # pandas copies `attrs` whenever it hands out a column, which would take minutes in a wide table.
+    block, labelled = table[names].copy(), table.attrs.get("value_labels", {})
+    block.attrs = {}
+    for name, kind in zip(names, block.dtypes, strict=True):
+        if name in labelled or not pd.api.types.is_numeric_dtype(kind):
+            block[name] = _numbers(table, name, notes)
+    return block
+
+
 def _refuse_doubt(table: pd.DataFrame, name: str) -> None:
     if doubt := table.attrs.get("first_doubt", {}).get(name):
         raise InputError(
@@ -129,12 +140,11 @@ def select_blocks(
                 raise InputError(f"column {name!r} is {where}")
             owner[name] = block
     notes = [] if notes is None else notes
-    frames = [
-        pd.DataFrame({name: _numbers(table, name, notes) for name in names}) for names in chosen.values()
-    ]
+    frames = [_block(table, names, notes) for names in chosen.values()]
     for name in label:
         _refuse_doubt(table, name)
-    for name in owner:
+    gaps = table[list(owner)].isna().to_numpy()
+    for name in compress(owner, gaps.any(axis=0) if nan_policy == "raise" else gaps.all(axis=0)):
         _refuse_missing(table, name, nan_policy)
     return frames, table[label[0]].convert_dtypes() if label else None
 

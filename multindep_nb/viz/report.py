@@ -44,7 +44,7 @@ _RULES = f"""<style>
 .multindep p {{ margin: 0.3em 0; max-width: 52em }}
 .multindep p.lead {{ font-size: 1.2em; border-left: 4px solid {BLUE}; padding: 0.3em 0.8em; margin: 0.8em 0 }}
 .multindep h2 {{ font-size: 1.15em; margin: 1.3em 0 0.2em }}
-.multindep img {{ max-width: 100%; max-height: 375px; margin-top: 0.8em }}
+.multindep img {{ max-width: max(100%, 680px); max-height: 375px; margin-top: 0.8em }}
 .multindep summary {{ cursor: pointer }}
 .multindep .scrolls {{ overflow-x: auto }}
 .multindep table {{ border-collapse: collapse; margin: 0.4em 0; font-variant-numeric: tabular-nums }}
@@ -126,7 +126,8 @@ def methods(analysis: Analysis) -> str:
         f"{report['command']}_test of multindep_nb version {version('multindep_nb')}.",
         answer.reason,
         *(text.format(", ".join(report[name])) for name, text in design.items() if name in report),
-        f"The p-value was found by the {answer.method} method ({answer._law}), with seed {report['seed']}.",
+        f"The statistic was {answer.statistic:.5g}, and its p-value was found by the {answer.method} method "
+        f"({answer._law}), with seed {report['seed']}.",
     ]
     return " ".join(sentences)
 
@@ -136,7 +137,9 @@ def report_html(analysis: Analysis, png: str = "") -> str:
     report, answer = analysis.report, analysis.report["answer"]
     parts = [f'<p class="lead">{as_html(answer["summary"])}</p>', _lines(report_subjects(report))]
     parts += [_lines(f"Note: {note}" for note in answer["notes"])]
-    parts += [f'<img alt="{FIGURE}" src="data:image/png;base64,{png}">'] * bool(png)
+    parts += [f'<div class="scrolls"><img alt="{FIGURE}" src="data:image/png;base64,{png}"></div>'] * bool(
+        png
+    )
     parts += [_detail(name, detail) for name, detail in report.get("details", {}).items()]
     parts += ["<h2>Other tests</h2>"] * ("tests" in report)
     if report.get("tests"):
