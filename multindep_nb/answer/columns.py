@@ -90,7 +90,7 @@ def _pair_family(study: Study, a: Floats, b: Floats) -> Family:
 def location_family(study: Study, mu: Floats | None) -> Family:
     """The statistic of each column."""
     if mu is not None:
-        scores = signed_column_ranks(study.x, mu)
+        scores = signed_column_ranks(study.x, mu)[0]
         scores = unit(study.clusters.means(scores) if study.clusters else scores)
         m = scores.shape[1]
         design, steps = SignFlips(np.zeros(m, np.int64)), m * (3 + study.x.k / 20) + 3 * study.x.k
@@ -181,7 +181,7 @@ def by_column(answer: Answer) -> pd.DataFrame:
         columns,
         pvalues,
         statistics,
-        [f"The p-values are adjusted for the {len(pvalues):,} rows by {how}."],
+        [f"The p-values are adjusted for the number of rows in this table, by {how}."],
     )
 
 # %% ../../nbs/answer/columns.ipynb #f6678263
@@ -208,7 +208,5 @@ def by_pair(answer: Answer) -> pd.DataFrame:
         raise InputError("no pair of groups can be tested alone. " + notes[0])
     found = dict(zip(["first", "second", "column", "shift", "pvalue"], zip(*rows, strict=True), strict=True))
     pvalues = np.array(found.pop("pvalue"))
-    notes.insert(
-        0, f"Each pair was tested on its own rows, and the {len(rows)} p-values adjusted by Holm's method."
-    )
+    notes.insert(0, f"Each pair was tested on its own rows, and the p-values were adjusted by Holm's method.")
     return _table(answer, found, holm(pvalues), -pvalues, notes)

@@ -70,7 +70,7 @@ def _heat_map(
     )
     for (row, column), value in np.ndenumerate(values) if max(values.shape) <= 5 else ():
         colour = "white" if abs(value) > 0.6 * limit else "black"
-        ax.text(column, row, f"{value:.2f}", ha="center", va="center", color=colour, fontsize="small")
+        ax.text(column, row, f"{value:z.2f}", ha="center", va="center", color=colour, fontsize="small")
 
 
 def _largest(sizes: Floats, count: int = SHOWN) -> Any:
@@ -204,7 +204,9 @@ def _draw_columns(answer: Answer, ax: Axes, chosen: Any) -> None:
     study, groups = answer._study, answer._study.groups or answer._study.within
     block = study.x.take(chosen)
     scores = (
-        ranked(block, study) if answer._mu is None else unit(signed_column_ranks(block, answer._mu[chosen]))
+        ranked(block, study)
+        if answer._mu is None
+        else unit(signed_column_ranks(block, answer._mu[chosen])[0])
     )
     means = groups.means(scores)[:, :24]
     _heat_map(
@@ -224,7 +226,7 @@ def draw_answer(answer: Answer, figure: Figure) -> Axes:
     study = answer._study
     has_map = study.x.k * (study.y.k if study.y else 1) > 1
     figure.set_size_inches(10.5 if has_map else 7.5, 3.9)
-    figure.set_layout_engine("constrained")
+    figure.set_layout_engine("constrained", wspace=0.06)
     axes = figure.subplots(1, 2 + has_map, width_ratios=[1.15, 1, 0.9] if has_map else [1.15, 1])
     (_draw_relation if study.y else _draw_groups)(answer, axes[0], axes[1] if has_map else None)
     draw_result(answer, axes[-1])

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,9 +18,16 @@ from ..core.errors import InputError, LimitError, option
 from ..core.inputs import Block, point
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
-from ..core.study import Study, read_study
+from ..core.study import Labels, Study, read_study
 from ..core.ties import column_ranks, is_coarse, merge_ties
-from ..estimators.adjust import adjusted, is_too_tied, spreads, whitener
+from multindep_nb.estimators.adjust import (
+    adjusted,
+    has_skewed_columns,
+    is_skewed,
+    is_too_tied,
+    spreads,
+    whitener,
+)
 from ..estimators.scores import Scores, own_variance
 from ..location.brunner_munzel import wald_test
 from ..location.one_sample import signed_ranks
@@ -30,30 +38,38 @@ from ..null.pvalues import Plan, dropped_note, refer
 from ..null.rearrangements import SignFlips
 
 # %% auto #0
-__all__ = ['signed_column_ranks', 'compare_groups', 'location_test']
+__all__ = ['FEW_VALUES', 'signed_column_ranks', 'compare_groups', 'location_test']
 
 # %% ../../nbs/answer/location.ipynb #89b4b66a
-def signed_column_ranks(block: Block, mu: Floats) -> Floats:
-    """The rank of each difference from `mu` among the differences and their opposites."""
+FEW_VALUES = 0.2  # the chance of a tie, above which a column is tested by its mean
+
+
+def signed_column_ranks(block: Block, mu: Floats) -> tuple[Floats, bool]:
+    """The signed rank of each difference from `mu`, or the difference itself; and whether any column has that."""
     sizes = np.abs(block.columns - mu[:, None])
     merge_ties(sizes, block.precision)
-    return np.asarray(
-        np.sign(block.columns - mu[:, None]) * (column_ranks(sizes) * (block.n + 1) / block.n + 1)
-    )
+    scores, few = column_ranks(sizes) * (block.n + 1) / block.n + 1, is_coarse(sizes, FEW_VALUES)
+    if few.any():  # clipped at four times the median of the distinct sizes
+        ordered = np.sort(sizes[few])
+        typical = spreads(np.where(np.diff(ordered, prepend=0) > 0, ordered, 0))
+        scores[few] = np.minimum(sizes[few], 4 * typical) / typical
+    return np.sign(block.columns - mu[:, None]) * scores, bool(few.any())
 
 
 def _one_sample(study: Study, mu: Floats, options: Options) -> tuple[TestResult, str]:
     block, m = study.x, len(study.clusters) if study.clusters else study.x.n
     scores, is_few = None, block.k == 1 or m >= 4 * block.k
-    if is_few and block.n <= ALL_PAIRS / 2 and not is_too_tied(block):
+    by_column, is_tied = signed_column_ranks(block, mu)
+    if is_few and block.n <= ALL_PAIRS / 2 and not is_tied:
         with suppress(InputError):
             scores = signed_ranks(block, mu)
     key, why = "signed_rank", "It uses spatial signed ranks, since there are enough rows for the columns"
     if scores is None:
-        scores = unit(signed_column_ranks(block, mu))
+        scores = unit(by_column)
         obstacle = "very many rows" if block.n > ALL_PAIRS / 2 else "many ties or collinear columns"
-        key, why = "column_signed_rank", "It ranks each column alone, since there are "
+        key, why = "column_signed_rank", "It scores each column alone, since there are "
         why += obstacle if is_few else "too many columns for the rows"
+        why += "; a column of few values is tested by its mean" * is_tied
     is_round = key == "signed_rank" and not study.clusters
     if study.clusters:
         scores, why = study.clusters.means(scores), why + ", and counts each cluster once"
@@ -94,7 +110,8 @@ def compare_groups(study: Study, options: Options) -> tuple[TestResult, str]:
         )
         return result, "The strata are pairs, so it tests the differences within them. " + why
     is_small = smallest < 10 * block.k or block.k * (len(study.groups) - 1) > 50
-    if study.is_plain and not is_small and block.n <= ALL_PAIRS and not is_too_tied(block):
+    leans = study.is_plain and not is_small and has_skewed_columns(block, study)
+    if study.is_plain and not (is_small or leans) and block.n <= ALL_PAIRS and not is_too_tied(block):
         try:
             return wald_test(
                 study, *options
@@ -108,24 +125,21 @@ def compare_groups(study: Study, options: Options) -> tuple[TestResult, str]:
         obstacle = "this form takes strata, clusters and covariates"
     elif is_small:
         obstacle = "the groups are small for so many columns"
+    elif block.n > ALL_PAIRS:
+        obstacle = "there are very many rows"
     else:
-        obstacle = (
-            "there are very many rows" if block.n > ALL_PAIRS else "there are many ties or collinear columns"
-        )
+        obstacle = "the columns are skewed" if leans else "there are many ties or collinear columns"
     signs = "the signs of single columns" if data.z is None else "spatial signs"
     return result, f"It allows unequal spreads, and uses {signs} with no inverse matrix, since {obstacle}"
 
 # %% ../../nbs/answer/location.ipynb #73981448
 def _skewness_notes(study: Study) -> list[str]:
     columns = study.x.columns[:200]  # enough to tell
-    columns = columns[~is_coarse(columns)]
+    columns = columns[~is_coarse(columns, FEW_VALUES)]
     if not len(columns) or study.strata or study.given:
         return []
     deviations = group_deviations(columns, study.groups or study.within)
-    leans = np.clip(deviations / spreads(deviations), -4, 4)
-    # About its median a symmetric column has a mean of zero, with at most this standard error.
-    means, error = leans.mean(axis=1), 1.25 / study.x.n**0.5
-    if np.mean(means**2) < max(error**2 * (1 + 6 / len(means) ** 0.5), 0.2**2):
+    if not is_skewed(deviations, 4):
         return []
     if study.groups is None:
         return [
@@ -158,7 +172,7 @@ def location_test(
 ) -> Answer:  # fmt: skip
     """Do the groups differ in centre, or with no groups, does the centre differ from `mu`? One p-value, for any table.
 
-    The test is chosen from the sizes and from the ties and rank of the pooled rows. It is robust, allows
+    The test is chosen from the sizes and from the ties, rank and skewness of the pooled rows. It is robust, allows
     unequal spreads, and takes any number of rows and columns. Constant columns are set aside. Groups have no
     method="moments".
 
@@ -167,8 +181,9 @@ def location_test(
     x : array-like or frame, n x p
         One row for each subject or visit. 1-D means one column.
     groups : array-like of length n, optional
-        The label of each row's group.
-    mu : array-like of length p, optional
+        The label of each row's group. Shifts are from the first group: the first category of a pandas
+        Categorical, or else the group of the first row.
+    mu : number, or array-like of length p, optional
         With no groups, the point about which the null hypothesis makes the rows symmetric; by default the origin.
     {given}
     {design}
@@ -192,14 +207,14 @@ def location_test(
     labels = {} if groups is None else {"groups": groups}
     whole = read_study(nan_policy, x=x, given=given, strata=strata, clusters=clusters, **labels)
     if whole.groups is None:
-        study, centre = _about(whole, point(mu, whole.x, "mu"))
+        study, centre = _about(whole, point(np.full(whole.x.k, mu) if np.isscalar(mu) else mu, whole.x, "mu"))
         result, why = _one_sample(study, centre, options)
         target = "the given point" if centre.any() else "zero"
         finding = f"a difference between the centre of {named(study.x)} and {target}"
     else:
-        study, centre = set_aside(whole), None
+        study, centre = set_aside(replace(whole, groups=_in_declared_order(whole.groups, groups))), None
         result, why = compare_groups(study, options)
-        names = whole.groups.names
+        names = (study.groups or whole.groups).names
         who = f"groups {names[0]} and {names[1]}" if len(names) == 2 else f"the {len(names)} groups"
         finding = f"a difference between {who} in the centre of {named(study.x)}"
     notes = _skewness_notes(study) + _covariate_notes(study)
@@ -208,6 +223,18 @@ def location_test(
     )
 
 # %% ../../nbs/answer/location.ipynb #988e7d1b
+def _in_declared_order(labels: Labels, groups: Any) -> Labels:
+    """The groups in the order of their categories, if they have those."""
+    declared = (
+        [str(c) for c in getattr(getattr(groups, "dtype", None), "categories", ()) if str(c) in labels.names]
+        if hasattr(groups, "isna")
+        else []
+    )
+    if len(declared) != len(labels):
+        return labels
+    return Labels(np.array([declared.index(name) for name in labels.names])[labels.codes], tuple(declared))
+
+
 def _about(whole: Study, mu: Floats) -> tuple[Study, Floats]:
     """One sample and its point, without the constant columns."""
     study, constant = set_aside(whole), (whole.x.columns == whole.x.columns[:, :1]).all(axis=1)

@@ -16,7 +16,7 @@ from ..core.errors import InputError, option
 from ..core.inputs import Block
 from ..core.names import Floats
 from ..core.study import Study
-from ..core.ties import column_ranks, is_coarse
+from ..core.ties import column_levels, column_ranks, is_coarse
 from multindep_nb.estimators.adjust import (
     REACH,
     adjusted,
@@ -24,6 +24,7 @@ from multindep_nb.estimators.adjust import (
     covariates,
     has_large_strata,
     in_spreads,
+    is_stepped,
     is_too_tied,
     projected,
     span,
@@ -83,7 +84,23 @@ def set_aside(study: Study) -> Study:
         )
     x, notes = _usable(study.x, study)
     y, more = _usable(study.y, study) if study.y else (None, [])
-    return replace(study, x=x, y=y, notes=(*study.notes, *notes, *more))
+    return _with_steps(replace(study, x=x, y=y, notes=(*study.notes, *notes, *more)))
+
+# %% ../../nbs/answer/scores.ipynb #3df06ee2
+def _with_steps(study: Study) -> Study:
+    given = study.given
+    if given is None or not is_stepped(study):
+        return study
+    numeric = given.take(column_levels(given.columns).max(axis=1) > 2)
+    if not numeric.k or f"rank of {numeric.labels[0]}" in given.labels or free_rows(study) < 5 * numeric.k:
+        return study
+    names = (*given.labels, *(f"rank of {name}" for name in numeric.labels))
+    given = Block("given", np.vstack([given.columns, column_ranks(numeric.columns)]), names)
+    note = (
+        "Columns of few values cannot be linear in a covariate, so the covariates' ranks were removed too. If "
+        "their effects are strong the p-value may still be too small; passing them in bands as " + option("strata") + " is safer."
+    )  # fmt: skip
+    return replace(study, given=given, notes=(*study.notes, note))
 
 # %% ../../nbs/answer/scores.ipynb #47bbdf92
 def unit(scores: Floats) -> Floats:
@@ -168,8 +185,10 @@ def misfit_notes(block: Block, ranks: Floats, study: Study) -> list[str]:
     z = np.clip(covariates(study)[0], -REACH, REACH)
     bends = unit(projected(z**2, study.within, covariate_basis(study)))
     fans = unit(study.within.centred(ranks**2)) * ~is_coarse(block.columns)[:, None]
+    twists = unit(projected(z**3, study.within, covariate_basis(study)))
     shapes = [
         ("curved", ranks, bends),
+        ("curved", ranks, twists),
         ("fan-shaped", fans, unit(study.within.centred(z))),
         ("fan-shaped", fans, bends),
     ]
@@ -180,8 +199,8 @@ def misfit_notes(block: Block, ranks: Floats, study: Study) -> list[str]:
     if pvalue * correlations.size >= 0.01:
         return []
     cure = "take logarithms, or pass it in bands as " + option("strata")
-    if shape == 0:
-        cure = "add its square to " + option("given")
+    if shape < 2:
+        cure = f"add its {('square', 'cube')[shape]} to " + option("given")
     elif len(np.unique(z[covariate])) == 2:  # a category, or a covariate of two values
         cure = "pass that covariate as " + option("strata") + " instead"
     return [

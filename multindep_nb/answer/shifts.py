@@ -18,6 +18,7 @@ from ..core.report import Estimates
 from ..core.study import Labels, Study
 from ..core.ties import is_coarse
 from multindep_nb.estimators.adjust import (
+    REACH,
     clips_for,
     covariates,
     has_large_strata,
@@ -100,7 +101,7 @@ def shifts(answer: Answer, level: float) -> Estimates:
     study, fit = answer._study, fit_shifts(answer._study)
     index = pd.Index(study.x.labels, name="column")
     if groups := study.groups:
-        z = study.within.centred(fit.regressors)
+        z = study.within.centred(fit.regressors.clip(-REACH, REACH))
         if len(span(z)) < len(groups) - 1 + len(span(z[len(groups) - 1 :], 1.0)):
             raise InputError(
                 "the design links some groups to no others, so their shifts cannot be told; use by_pair"

@@ -122,7 +122,7 @@ def draw_result(result: TestResult, ax: Axes) -> None:
     else:
         # Zero is left off the axis when the draws are far from it, as with many columns.
         least, typical = result.null_distribution.min(), np.median(result.null_distribution)
-        left = min(least, result.statistic) if np.inf > typical > least > typical / 2 else min(0, least)
+        left = min(least, result.statistic) if (1 - 1e-6) * typical > least > typical / 2 else min(0, least)
         values = np.append(values[np.isfinite(values)], typical if np.isfinite(typical) else 0)
         right = left + 1.15 * (values.max() - left)
         draws = np.minimum(result.null_distribution, right)

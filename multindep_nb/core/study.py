@@ -205,11 +205,17 @@ def checked(study: Study) -> Study:
     if study.strata and (lone := study.strata.sizes[study.strata.codes] == 1).any():
         if lone.all():
             raise InputError(
-                "every row is in a stratum of its own, so no two can be compared; leave out "
+                "every row is in a stratum of its own, so no two can be compared; pass a measurement as "
+                + option("given")
+                + ", or leave out "
                 + option("strata")
             )
         note = f"Left out {lone.sum()} of the rows, each alone in its stratum."
-        study = replace(study.take(~lone), notes=(*study.notes, note))
+        study = study.take(~lone)
+        if study.x.n_dropped:
+            note = f"Of the rows dropped, {lone.sum()} were complete, but alone in their strata."
+            study = replace(study, x=replace(study.x, n_dropped=study.x.n_dropped + int(lone.sum())))
+        study = replace(study, notes=(*study.notes, note))
     if study.strata and len(study.strata) == 1:
         study = replace(study, strata=None)
     if study.clusters and len(study.clusters) == study.x.n:
@@ -228,7 +234,7 @@ def _check_groups(groups: Labels, strata: Labels | None) -> None:
         )
     if len(groups) == len(groups.codes):
         raise InputError(
-            "every row is in a group of its own; groups should label the samples, not the subjects"
+            "every row is in a group of its own; groups should label the samples, not the subjects, and a measurement belongs in independence_test"
         )
     if strata:
         mixed = strata.sums(strata.varies(groups.codes) * 1.0) > 0

@@ -19,7 +19,8 @@ from ..kernels.jit import Array
 
 # %% auto #0
 __all__ = ['REACH', 'SETTLED', 'spreads', 'in_spreads', 'covariates', 'span', 'covariate_basis', 'projected', 'Fit', 'huber_fit',
-           'clips_for', 'has_large_strata', 'check_varies', 'adjusted', 'is_too_tied', 'whitener']
+           'clips_for', 'has_large_strata', 'is_stepped', 'check_varies', 'adjusted', 'is_too_tied', 'is_skewed',
+           'has_skewed_columns', 'whitener']
 
 # %% ../../nbs/estimators/adjust.ipynb #f28f4e29
 REACH = 6
@@ -132,6 +133,12 @@ def has_large_strata(study: Study) -> bool:
     return study.strata is not None and study.x.n >= 10 * len(study.strata)
 
 
+def is_stepped(study: Study) -> bool:
+    """Whether there are covariates, and coarse columns on both sides of the question."""
+    blocks = filter(None, (study.x, study.y))
+    return study.given is not None and all(is_coarse(block.columns).any() for block in blocks)
+
+
 def check_varies(block: Block, study: Study) -> None:
     """Refuse a column that is constant, or constant in each stratum."""
     sorted_columns(block)
@@ -171,6 +178,25 @@ def is_too_tied(block: Block) -> bool:
     if block.n > 2000:
         return bool(is_coarse(block.columns).any())
     return bool(np.max(np.mean(block.columns == np.median(block.columns, axis=1)[:, None], axis=1)) > 0.5)
+
+
+def is_skewed(deviations: Floats, errors: float) -> bool:
+    """Whether columns lean to one side of their medians, by more than so many `errors` and by enough to matter."""
+    # For a symmetric column the mean of these has a standard error of about 1.2 / sqrt(n).
+    leans = np.clip(deviations / spreads(deviations), -4, 4).mean(axis=1)
+    return bool(
+        np.mean(leans**2) > max(1.2**2 / deviations.shape[1] * (1 + errors * (2 / len(leans)) ** 0.5), 0.1**2)
+    )
+
+
+def has_skewed_columns(block: Block, study: Study) -> bool:
+    """Whether a block of several columns looks skewed, once its design is removed."""
+    columns = (
+        adjusted(block, study, "cell").columns
+        if study.given or not has_large_strata(study)
+        else block.columns
+    )
+    return block.k > 1 and is_skewed(columns - np.median(columns, axis=1, keepdims=True), 1.5)
 
 
 def whitener(scores: Floats) -> Floats:

@@ -103,6 +103,10 @@ def euclidean(columns: Floats) -> Floats:
 def _by_metric(block: Block, metric: Any) -> Floats:
     from scipy.spatial.distance import pdist, squareform
 
+    if metric in ("braycurtis", "jensenshannon") and block.columns.min() < 0:
+        raise InputError(
+            f"the metric {metric!r} is for counts or shares, but {block.name} has negative values"
+        )
     try:
         with np.errstate(all="ignore"):
             matrix = np.asarray(squareform(pdist(np.ascontiguousarray(block.columns.T), metric)), np.float64)

@@ -21,6 +21,7 @@ from multindep_nb.estimators.adjust import (
     adjusted,
     covariate_basis,
     has_large_strata,
+    has_skewed_columns,
     is_too_tied,
     projected,
     span,
@@ -146,12 +147,18 @@ class Trace:
     def __init__(self, study: Study, wants_limit: bool) -> None:
         self.study, self.contrasts, n, p = study, Contrasts(study), study.x.n, study.x.k
         m, spent = self.contrasts.m, len(study.within) - 1 + len(self.contrasts.basis)
-        self.is_few = p == 1 or (n - spent >= 5 * p and self.contrasts.counts.min() >= 2 * p)
+        rows = n - spent
+        self.is_few = p == 1 or rows >= 10 * p or (rows >= 5 * p and self.contrasts.counts.min() >= 2 * p)
         self.within = study.strata is not None and (has_large_strata(study) or not self.is_few)
         self.by_forms = not wants_limit and m <= 1000 and n <= 3000 and m * n * n * p <= 1e12
         self.by_forms &= not self.is_few or n * n * p <= 3e7
         self.z = self.root = None
-        if self.is_few and self.by_forms and p > 1 and not is_too_tied(study.x):
+        if (
+            self.is_few
+            and self.by_forms
+            and p > 1
+            and not (is_too_tied(study.x) or has_skewed_columns(study.x, study))
+        ):
             with suppress(InputError):
                 fit = standardize(adjusted(study.x, study, "row"))
                 fit_shape(fit, "rank")

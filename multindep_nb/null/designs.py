@@ -12,12 +12,12 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.names import Floats, Ints
 from ..core.study import Labels, Study
-from ..estimators.adjust import covariate_basis, span
+from ..estimators.adjust import covariate_basis, is_stepped, span
 from ..kernels.jit import Array
 from .rearrangements import Permutations, Rearrangements, SignFlips
 
 # %% auto #0
-__all__ = ['AMPLE', 'Carried', 'cluster_strata', 'relabellings', 'Split', 'pairings', 'without_covariates']
+__all__ = ['AMPLE', 'Carried', 'cluster_strata', 'relabellings', 'Split', 'pairings', 'without_covariates', 'Flipped']
 
 # %% ../../nbs/null/designs.ipynb #0d51a001
 class Carried(Rearrangements):
@@ -104,6 +104,8 @@ def pairings(study: Study, sums: bool) -> Rearrangements:
     """The ways to pair the rows of y with those of x again. `sums`: whether the test sums products of scores."""
     clusters = study.clusters
     if clusters is None:
+        if study.strata is None and is_stepped(study):
+            return Flipped(study.x.n)
         return Permutations(np.arange(study.x.n), study.strata)
     m, strata = len(clusters), Labels.of(clusters.first(study.within.codes))
     alike = Labels.of(strata.codes * (study.x.n + 1) + clusters.sizes)
@@ -138,3 +140,14 @@ def without_covariates(a: Floats, study: Study, design: Rearrangements) -> tuple
         raise InputError("the covariates and the clusters together determine x, so there is nothing to test")
     weights /= weights.mean()
     return a, np.vstack(bases) * np.sqrt(weights), weights
+
+# %% ../../nbs/null/designs.ipynb #609268c4
+class Flipped(Carried):
+    """Sign flips of the rows of y's scores."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(SignFlips(np.zeros(n, np.int64)), lambda flips: np.arange(n) + n * flips, None)
+        self.name = "sign flips of the residuals"
+
+    def prepare(self, a: Floats, table: Floats) -> tuple[Floats, Floats]:
+        return a, np.hstack([table, -table])

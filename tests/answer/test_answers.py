@@ -144,6 +144,31 @@ def test_one_wild_row_does_not_overturn_a_shift():
     assert mi.location_test(x, groups, n_resamples=499).pvalue < 0.01
 
 
+def test_a_tiny_third_group_does_not_hide_a_shift_between_correlated_columns():
+    rng, groups = np.random.default_rng(0), np.repeat([0, 1, 2], [3, 20, 20])
+    x = 3 * rng.normal(size=(43, 1)) + 0.3 * rng.normal(size=(43, 3)) + np.outer(groups == 2, [0.8, 0, 0])
+    assert mi.location_test(x, groups, n_resamples=499).pvalue < 0.01
+
+
+def test_skewed_groups_with_one_median_and_unequal_spreads():
+    wide = np.arange(180) < 30
+    samples = np.exp(np.random.default_rng(0).normal(size=(30, 180, 8)) * np.where(wide, 1, 1 / 3)[:, None])
+    answers = [mi.location_test(x, wide, **FEW) for x in samples]
+    assert holds_level([answer.pvalue for answer in answers]) and "skewed" in answers[0].notes[0]
+
+
+def test_a_share_is_tested_by_its_mean():
+    yes = np.arange(100) < 20
+    assert mi.location_test(yes, mu=0.2, **FEW).pvalue == 1
+    assert mi.location_test(np.column_stack([yes, yes[::-1]]), mu=0.4).pvalue < 0.001
+
+
+def test_shifts_are_from_the_first_category():
+    groups = pd.Categorical(["drug", "control"] * 10, categories=["unused", "control", "drug"])
+    table = mi.location_test(np.arange(20) % 2 + heavy(0, 20, 1)[:, 0] / 100, groups, **FEW).estimate()
+    assert table.loc["control - drug", "estimate"].item() == pytest.approx(1, abs=0.05)
+
+
 def test_fifty_thousand_columns():
     x, groups = np.random.default_rng(0).normal(size=(12, 50_000)), np.arange(12) % 2
     x += 0.3 * groups[:, None]

@@ -140,6 +140,15 @@ def test_the_level_holds_for_unequal_clusters_and_for_covariates():
     assert all(map(holds_level, np.transpose(found)))
 
 
+def test_yes_or_no_answers_that_both_rise_with_a_covariate():
+    rng, found = np.random.default_rng(0), []
+    for z in rng.normal(size=(100, 60, 1)):
+        x, y = 1.5 * z + rng.normal(size=(2, 60, 2)) > 0
+        answer = mi.independence_test(x, y, given=z, **FEW)
+        found.append(answer.pvalue)
+    assert holds_level(found) and any("ranks were removed too" in note for note in answer.notes)
+
+
 @pytest.mark.parametrize("wild", ["x", "given"])
 def test_one_wild_value_does_not_overturn_the_adjustment(wild):
     z, x, y = np.random.default_rng(1).normal(size=(3, 60))
