@@ -208,5 +208,5 @@ def by_pair(answer: Answer) -> pd.DataFrame:
         raise InputError("no pair of groups can be tested alone. " + notes[0])
     found = dict(zip(["first", "second", "column", "shift", "pvalue"], zip(*rows, strict=True), strict=True))
     pvalues = np.array(found.pop("pvalue"))
-    notes.insert(0, f"Each pair was tested on its own rows, and the p-values were adjusted by Holm's method.")
+    notes.insert(0, "Each pair was tested on its own rows, and the p-values were adjusted by Holm's method.")
     return _table(answer, found, holm(pvalues), -pvalues, notes)

@@ -191,11 +191,7 @@ def is_skewed(deviations: Floats, errors: float) -> bool:
 
 def has_skewed_columns(block: Block, study: Study) -> bool:
     """Whether a block of several columns looks skewed, once its design is removed."""
-    columns = (
-        adjusted(block, study, "cell").columns
-        if study.given or not has_large_strata(study)
-        else block.columns
-    )
+    columns = adjusted(block, study, "row").columns
     return block.k > 1 and is_skewed(columns - np.median(columns, axis=1, keepdims=True), 1.5)
 
 
