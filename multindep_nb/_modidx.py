@@ -1697,6 +1697,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'multindep_nb/viz/upload.py'),
                                          'multindep_nb.viz.upload._columns': ('viz/upload.html#_columns', 'multindep_nb/viz/upload.py'),
                                          'multindep_nb.viz.upload._controls': ('viz/upload.html#_controls', 'multindep_nb/viz/upload.py'),
+                                         'multindep_nb.viz.upload._follow_question': ( 'viz/upload.html#_follow_question',
+                                                                                       'multindep_nb/viz/upload.py'),
                                          'multindep_nb.viz.upload._offer': ('viz/upload.html#_offer', 'multindep_nb/viz/upload.py'),
                                          'multindep_nb.viz.upload._reading_control': ( 'viz/upload.html#_reading_control',
                                                                                        'multindep_nb/viz/upload.py'),

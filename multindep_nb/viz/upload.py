@@ -98,6 +98,31 @@ def _offer(control: Any, options: list[tuple[str, str]]) -> None:
     else:
         control.value = choice if choice in offered else options[0][1]
 
+# %% ../../nbs/viz/upload.ipynb #e3fd6b93
+def _follow_question(controls: dict[str, Any]) -> None:
+    """Show the controls, and offer the tests, that suit the question."""
+    is_location, has_groups = (
+        controls["question"].value == "location",
+        bool(controls["groups"].value),
+    )
+    shown = {
+        "y": not is_location,
+        "alternative": not is_location,
+        "groups": is_location,
+        "minus": is_location,
+    }
+    for name, is_shown in (shown | {"mu": is_location and not has_groups}).items():
+        controls[name].layout.display = None if is_shown else "none"
+    sets = [
+        ("The main ones", "main"),
+        ("All that suit the data", "all"),
+        ("None: the answer alone", "none"),
+    ]
+    _offer(
+        controls["tests"],
+        sets + [(TITLES[key], key) for key in offered_tests(is_location, has_groups)],
+    )
+
 # %% ../../nbs/viz/upload.ipynb #956c46cf
 class _Form:
     """The controls, and the table that was read from the present file."""
@@ -123,27 +148,7 @@ class _Form:
                 self.controls[name].value = "" if name in ("groups", "mu") else ()
         if changed in ("", "file", "reading"):
             self._read()
-        is_location, has_groups = (
-            self.controls["question"].value == "location",
-            bool(self.controls["groups"].value),
-        )
-        shown = {
-            "y": not is_location,
-            "alternative": not is_location,
-            "groups": is_location,
-            "minus": is_location,
-        }
-        for name, is_shown in (shown | {"mu": is_location and not has_groups}).items():
-            self.controls[name].layout.display = None if is_shown else "none"
-        sets = [
-            ("The main ones", "main"),
-            ("All that suit the data", "all"),
-            ("None: the answer alone", "none"),
-        ]
-        _offer(
-            self.controls["tests"],
-            sets + [(TITLES[key], key) for key in offered_tests(is_location, has_groups)],
-        )
+        _follow_question(self.controls)
 
     def analysis(self) -> Analysis:
         if isinstance(self.table, InputError):

@@ -40,7 +40,8 @@ def run(tmp_path, monkeypatch, capsys):
     def run(line, status=None, **frames):
         for name, frame in ({"study": STUDY, "wide": WIDE} | frames).items():
             frame.to_csv(name, index=False)
-        found, (out, err) = cli.main([*shlex.split(line), "--n-resamples", "99"]), capsys.readouterr()
+        command, *words = shlex.split(line)
+        found, (out, err) = cli.main([command, "--n-resamples", "99", *words]), capsys.readouterr()
         assert found == (status or 0), err
         if status is not None:
             return out, err
@@ -268,3 +269,18 @@ def test_the_explorer_answers_first_and_ignores_hidden_controls(monkeypatch):
     first, last = (BeautifulSoup(view, "html.parser").text for view in views)
     assert expected.summary in first and "By column" not in first
     assert "By column" in last and 'cannot adjust for the columns of "Covariates"' in last
+
+
+def test_the_explorer_leaves_many_pairs_of_groups_to_the_command(monkeypatch):
+    monkeypatch.setattr(upload, "answer_png", lambda analysis: "")
+    content = STUDY.to_csv(index=False).encode()
+    explorer = explore(content, question="location", groups="subject", tests="none", x=["a"])
+    assert "slow here; use the command multindep location with --details" in explorer.view.value
+
+
+def test_advice_on_the_method_can_be_followed(run, monkeypatch):
+    monkeypatch.setattr("multindep_nb.null.pvalues.QUICK", 1)  # as if the data were large
+    line = RELATED + "--brief --format json --n-resamples 399"
+    short, full = run(line)["answer"], run(line + " --method permutation")["answer"]
+    assert short["notes"][-1].endswith("use --method 'permutation'.")
+    assert (short["n_resamples"], full["n_resamples"]) == (199, 399)
