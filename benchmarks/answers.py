@@ -31,7 +31,7 @@ def many_rows() -> Iterator[list[str]]:
 
 
 def designs() -> Iterator[list[str]]:
-    for n in (200, 2000):
+    for n in (200, 1000):
         (x, y), rows, rng = sample(n, 3), np.arange(n), np.random.default_rng(0)
         unequal = np.sort(rng.integers(0, n // 4, n))
         labelled = [

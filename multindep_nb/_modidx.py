@@ -1202,6 +1202,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                               'multindep_nb/kernels/rearrange.py'),
                                                 'multindep_nb.kernels.rearrange.shuffles': ( 'kernels/rearrange.html#shuffles',
                                                                                              'multindep_nb/kernels/rearrange.py'),
+                                                'multindep_nb.kernels.rearrange.spelled': ( 'kernels/rearrange.html#spelled',
+                                                                                            'multindep_nb/kernels/rearrange.py'),
                                                 'multindep_nb.kernels.rearrange.weighted_ranks': ( 'kernels/rearrange.html#weighted_ranks',
                                                                                                    'multindep_nb/kernels/rearrange.py')},
             'multindep_nb.labs.checks': { 'multindep_nb.labs.checks.Feedback': ('labs/checks.html#feedback', 'multindep_nb/labs/checks.py'),

@@ -5,8 +5,6 @@
 # %% ../../nbs/null/designs.ipynb #25e40190
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..core.errors import InputError
@@ -14,6 +12,7 @@ from ..core.names import Floats, Ints
 from ..core.study import Labels, Study
 from ..estimators.adjust import covariate_basis, is_stepped, span
 from ..kernels.jit import Array
+from ..kernels.rearrange import spelled
 from .rearrangements import Permutations, Rearrangements, SignFlips
 
 # %% auto #0
@@ -21,13 +20,25 @@ __all__ = ['AMPLE', 'Carried', 'cluster_strata', 'relabellings', 'Split', 'pairi
 
 # %% ../../nbs/null/designs.ipynb #0d51a001
 class Carried(Rearrangements):
-    """Rearrangements of whole clusters, which `spell` writes out for the rows."""
+    """Rearrangements of whole clusters, written out for the rows.
+
+    Row i belongs to `unit[i]`. If that unit has the label l, the row gets `lookup[starts[l] + place[i]]`.
+    """
 
     is_free = False
 
-    def __init__(self, units: Rearrangements, spell: Callable[[Array], Array], strata: Labels | None) -> None:
-        self.units, self.spell, self.strata = units, spell, strata
-        self.observed = spell(units.observed[None])[0].astype(np.int64)
+    def __init__(
+        self,
+        units: Rearrangements,
+        strata: Labels | None,
+        unit: Ints,
+        starts: Ints,
+        place: Ints,
+        lookup: Ints,
+    ) -> None:
+        self.units, self.strata = units, strata
+        self.spelling = [np.asarray(part, np.uint32) for part in (unit, starts, place, lookup)]
+        self.observed = spelled(units.observed.astype(np.uint32)[None], *self.spelling)[0].astype(np.int64)
         kind = "sign flips" if isinstance(units, SignFlips) else "permutations"
         self.name = f"{kind} of whole clusters" + " within strata" * (strata is not None)
 
@@ -35,10 +46,10 @@ class Carried(Rearrangements):
         return self.units.log_count()
 
     def listed(self, start: int, stop: int) -> Array:
-        return self.spell(self.units.listed(start, stop)).astype(np.uint32, copy=False)
+        return spelled(self.units.listed(start, stop), *self.spelling)
 
     def drawn(self, key: int, start: int, stop: int) -> Array:
-        return self.spell(self.units.drawn(key, start, stop)).astype(np.uint32, copy=False)
+        return spelled(self.units.drawn(key, start, stop), *self.spelling)
 
 
 def cluster_strata(study: Study) -> Labels | None:
@@ -54,7 +65,10 @@ def relabellings(study: Study) -> Rearrangements:
     labels = study.groups.codes if study.groups else np.zeros(study.x.n, np.int64)
     labels = clusters.first(labels) if clusters else labels
     units = Permutations(labels, cluster_strata(study)) if study.groups else SignFlips(labels)
-    return Carried(units, lambda rows: rows.take(clusters.codes, axis=1), study.strata) if clusters else units
+    if clusters is None:
+        return units
+    same = np.arange(max(len(clusters), 2))
+    return Carried(units, study.strata, clusters.codes, same, 0 * clusters.codes, same)
 
 # %% ../../nbs/null/designs.ipynb #0d51a002
 class Split(Carried):
@@ -62,18 +76,13 @@ class Split(Carried):
 
     def __init__(self, clusters: Labels, strata: Labels) -> None:
         m, n, several = len(clusters), len(clusters.codes), clusters.sizes > 1
-        # A flip is a swap of the labels 0 and 1 in a stratum of their own.
+        # A flip is a swap of the labels m and m + 1 in a stratum of their own.
         coins = len(strata) + np.repeat(np.arange(several.sum()), 2)
-        units = Permutations(
-            np.append(np.arange(m), np.arange(len(coins)) % 2), Labels.of(np.append(strata.codes, coins))
-        )
-        coin = m + 2 * np.maximum(several.cumsum() - 1, 0)[clusters.codes]
-        deviations = np.arange(m, m + n, dtype=np.uint32)
-
-        def spell(rows: Array) -> Array:
-            return np.hstack([rows[:, :m], deviations + n * rows.take(coin, axis=1)])
-
-        super().__init__(units, spell, None)
+        labels = np.append(np.arange(m), m + np.arange(len(coins)) % 2)
+        units = Permutations(labels, Labels.of(np.append(strata.codes, coins)))
+        unit = np.append(np.arange(m), m + 2 * np.maximum(several.cumsum() - 1, 0)[clusters.codes])
+        starts, place = np.append(np.arange(m), [m, m + n]), np.append(np.zeros(m, np.int64), np.arange(n))
+        super().__init__(units, None, unit, starts, place, np.arange(m + 2 * n))
         self.clusters, self.of_clusters, self.name = clusters, strata, "moves and flips of whole clusters"
 
     def parts(self, scores: Floats) -> Floats:
@@ -112,12 +121,8 @@ def pairings(study: Study, sums: bool) -> Rearrangements:
     if sums and m - len(alike) < AMPLE * (m - len(strata)):
         return Split(clusters, strata)
     place: Ints = clusters.order.argsort() - clusters.starts[clusters.codes]  # of each row in its cluster
-    members = clusters.order.astype(np.uint32)
-
-    def spell(rows: Array) -> Array:
-        return members.take(clusters.starts.take(rows).take(clusters.codes, axis=1) + place)
-
-    return Carried(Permutations(np.arange(m), alike), spell, study.strata)
+    units = Permutations(np.arange(m), alike if len(alike) > 1 else None)
+    return Carried(units, study.strata, clusters.codes, clusters.starts, place, clusters.order)
 
 # %% ../../nbs/null/designs.ipynb #0d51a004
 def without_covariates(a: Floats, study: Study, design: Rearrangements) -> tuple[Floats, Floats, Floats]:
@@ -126,9 +131,11 @@ def without_covariates(a: Floats, study: Study, design: Rearrangements) -> tuple
     The clusters' means and the deviations from them are regressed apart, and each part weighs as its variance.
     """
     z = design.prepare(covariate_basis(study), a[:, : study.x.n])[0]
+    if isinstance(design, Flipped):  # flips, unlike permutations, move the mean
+        z = np.vstack([z, np.ones(study.x.n)])
     a, bases, weights = a.copy(), [], np.empty(a.shape[1])
     m = len(design.clusters) if isinstance(design, Split) else 0
-    spent = (len(study.within), m) if m else (0, len(study.within))
+    spent = (len(study.within), m) if m else (0, len(study.within) - isinstance(design, Flipped))
     for part, used in zip((slice(0, m), slice(m, None)), spent, strict=True):
         if width := len(weights[part]):
             basis = span(z[:, part], 1.0)
@@ -146,7 +153,8 @@ class Flipped(Carried):
     """Sign flips of the rows of y's scores."""
 
     def __init__(self, n: int) -> None:
-        super().__init__(SignFlips(np.zeros(n, np.int64)), lambda flips: np.arange(n) + n * flips, None)
+        rows = np.arange(n)
+        super().__init__(SignFlips(0 * rows), None, rows, np.array([0, n]), rows, np.arange(2 * n))
         self.name = "sign flips of the residuals"
 
     def prepare(self, a: Floats, table: Floats) -> tuple[Floats, Floats]:

@@ -94,7 +94,8 @@ class Permutations(Rearrangements):
         if self.strata is None:
             return self.observed, np.zeros(len(self.observed), np.int64), None
         order = self.strata.order
-        return self.observed[order], np.repeat(self.strata.starts, self.strata.sizes), order.argsort()
+        back = order.argsort() if (np.diff(order) < 0).any() else None
+        return self.observed[order], np.repeat(self.strata.starts, self.strata.sizes), back
 
     def drawn(self, key: int, start: int, stop: int) -> Array:
         labels, firsts, back = self._sorted
