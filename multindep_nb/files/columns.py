@@ -144,7 +144,7 @@ def select_blocks(
     for name in label:
         _refuse_doubt(table, name)
     gaps = table[list(owner)].isna().to_numpy()
-    for name in compress(owner, gaps.any(axis=0) if nan_policy == "raise" else gaps.all(axis=0)):
+    for name in compress(owner, gaps.sum(axis=0) >= (1 if nan_policy == "raise" else len(table))):
         _refuse_missing(table, name, nan_policy)
     return frames, table[label[0]].convert_dtypes() if label else None
 
