@@ -7,13 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .location import compare_groups, signed_column_ranks
+from .location import FEW_VALUES, compare_groups, signed_column_ranks
 from .result import Answer
 from .scores import free_rows, ranked, set_aside, squared, unit
 from .shifts import fit_shifts
@@ -21,13 +22,19 @@ from ..core.errors import InputError, LimitError, message_of
 from ..core.names import Floats
 from ..core.report import Comparison
 from ..core.study import Study, checked
+from ..core.ties import column_ranks, is_coarse
 from ..core.work import progress
 from ..estimators.adjust import adjusted, has_large_strata
 from ..kernels.jit import Array
-from ..location.trace import Contrasts, Placements, placement_steps
-from ..null.cautions import extreme_caution, small_group_caution
+from ..location.trace import Contrasts, Placements, placement_steps, pooling
+from multindep_nb.null.cautions import (
+    extreme_caution,
+    group_deviations,
+    small_group_caution,
+    unequal_variances,
+)
 from ..null.combine import correlation_steps, correlations
-from ..null.designs import pairings, without_covariates
+from ..null.designs import pairings, relabellings, without_covariates
 from ..null.pvalues import Plan
 from ..null.rearrangements import Rearrangements, SignFlips
 from ..null.step_down import holm, step_down
@@ -104,20 +111,47 @@ def location_family(study: Study, mu: Floats | None) -> Family:
         )
     contrasts = Contrasts(study)
     placements = Placements(adjusted(study.x, study, "cell").columns, study, has_large_strata(study))
-
-    def evaluate(labels: Array) -> Floats:
-        b = contrasts(labels)
-        sums, terms = placements(b)
-        return contrasts.ratios(b, sums**2, np.einsum("rgci,rgci->rgc", terms, terms))
-
+    weights = pooling(column_ranks(study.x.columns), contrasts.counts, together=False)
+    evaluate = partial(_column_ratios, contrasts, placements, weights)
     cautions = small_group_caution(placements.ranks, contrasts.counts.min())
     return Family(
         evaluate, contrasts.design, placement_steps(study, contrasts), len(contrasts.counts) - 1, cautions
     )
 
 
+def _column_ratios(contrasts: Contrasts, placements: Placements, weights: Floats, labels: Array) -> Floats:
+    b = contrasts(labels)
+    sums, terms = placements(b)
+    return contrasts.ratios(
+        b, sums**2, np.einsum("rgci,rgci->rgc", terms, terms), placements.ranks**2, weights
+    )
+
+
 def observed(family: Family) -> Floats:
     return np.asarray(family.evaluate(family.design.observed.astype(np.uint32)[None])[0])
+
+# %% ../../nbs/answer/columns.ipynb #386c8c0b
+def _flipped_residuals(study: Study, family: Family, residuals: Floats) -> Family:
+    """The same statistics under sign flips of the residuals, if the groups' spreads call for that."""
+    assert study.groups is not None
+    fine = residuals[~is_coarse(study.x.columns, FEW_VALUES)][:500]
+    if not len(fine) or unequal_variances(group_deviations(fine, study.groups), study.groups) is None:
+        return family
+    contrasts, (p, n) = Contrasts(study), residuals.shape
+    weights = pooling(column_ranks(study.x.columns), contrasts.counts, together=False)
+    design = relabellings(replace(study, groups=None))
+    design.name = "sign flips of the residuals, since the spreads differ"
+
+    def evaluate(flips: Array) -> Floats:
+        placements = Placements(
+            ((1 - 2.0 * flips)[:, None] * residuals).reshape(-1, n), study, has_large_strata(study)
+        )
+        ratios = _column_ratios(
+            contrasts, placements, np.tile(weights, len(flips)), contrasts.design.observed[None]
+        )
+        return ratios.reshape(len(flips), p)
+
+    return family._replace(evaluate=evaluate, design=design, steps=family.steps + 40 * n * p)
 
 # %% ../../nbs/answer/columns.ipynb #52f9f789
 def _table(
@@ -166,16 +200,20 @@ def by_column(answer: Answer) -> pd.DataFrame:
                 "strength": np.abs(found).max(axis=0),
             }
     else:
-        family, effects = location_family(study, answer._mu), fit_shifts(study).effects
+        family, fit = location_family(study, answer._mu), fit_shifts(study)
+        effects = fit.effects
         columns = {"column": labels, "shift": effects[0] - (0 if answer._mu is None else answer._mu)}
         if study.groups:
             ends = np.sort([effects.argmax(axis=0), len(effects) - 1 - effects[::-1].argmin(axis=0)], axis=0)
             first, second = np.take_along_axis(effects, ends, 0)
             names = np.array(study.groups.names, object)[ends]
             columns |= {"shift": first - second, "first": names[0], "second": names[1]}
-    method = method if method in ("exact", "permutation") else "auto"
+    statistics, shuffled = observed(family), family
+    if study.groups:
+        family = _flipped_residuals(study, family, fit.residuals)
+    method = method if method == "permutation" or (method == "exact" and family is shuffled) else "auto"
     plan = Plan(answer.test, family.design, method, n_resamples, seed, steps=family.steps)
-    statistics, pvalues, how = step_down(family.evaluate, plan, family.df, family.cautions)
+    pvalues, how = step_down(statistics, family.evaluate, plan, family.df, family.cautions)
     return _table(
         answer,
         columns,

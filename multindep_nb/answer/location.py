@@ -31,7 +31,7 @@ from multindep_nb.estimators.adjust import (
 from ..estimators.scores import Scores, own_variance
 from ..location.brunner_munzel import wald_test
 from ..location.one_sample import signed_ranks
-from ..location.trace import trace_test
+from ..location.trace import pooling, trace_test
 from ..null.cautions import group_deviations, small_group_caution, unequal_variances
 from ..null.combine import norm_statistic
 from ..null.pvalues import Plan, dropped_note, refer
@@ -110,8 +110,12 @@ def compare_groups(study: Study, options: Options) -> tuple[TestResult, str]:
         )
         return result, "The strata are pairs, so it tests the differences within them. " + why
     is_small = smallest < 10 * block.k or block.k * (len(study.groups) - 1) > 50
-    leans = study.is_plain and not is_small and has_skewed_columns(block, study)
-    if study.is_plain and not (is_small or leans) and block.n <= ALL_PAIRS and not is_too_tied(block):
+    is_full = study.is_plain and not is_small and block.n <= ALL_PAIRS
+    is_tied = is_full and (
+        is_too_tied(block) or pooling(column_ranks(block.columns), study.groups.sizes, together=True).any()
+    )
+    leans = is_full and not is_tied and has_skewed_columns(block, study)
+    if is_full and not (is_tied or leans):
         try:
             return wald_test(
                 study, *options

@@ -36,7 +36,7 @@ def _off_diagonal(matrix: Floats, study: Study) -> Floats:
     return np.where(own, 0, matrix)
 
 
-def _coefficient(a: Floats, b: Floats, study: Study, kind: str, is_round: bool) -> Floats:
+def _coefficient(a: Floats, b: Floats, study: Study, kind: str, is_round: bool) -> Floats | None:
     """The strength, its jackknife variance, its variance under independence, and the scale of that law."""
     whole = [1 - bounded_distances(euclidean(s)) if kind == "other" else s.T @ s for s in (a, b)]
     g, h = (_off_diagonal(matrix, study) for matrix in whole)
@@ -45,7 +45,7 @@ def _coefficient(a: Floats, b: Floats, study: Study, kind: str, is_round: bool) 
     rows, m = np.array([cross.sum(axis=1), *(units.sums(np.sum(k * k, axis=1)) for k in (g, h))]), len(units)
     totals = rows.sum(axis=1, keepdims=True)
     if m < 5 or totals[1:].min() < 1e-9 * totals[1:].max() or totals.max() < 1e-9:
-        raise InputError("too few rows or clusters differ to estimate the strength; by_column still works")
+        return None
     sums = np.hstack([totals, totals - 2 * rows])  # of all the units, and then without each one
     norms = np.maximum(
         sums[1:].min(axis=0) if is_round else np.sqrt(np.abs(sums[1] * sums[2])), 1e-9 * totals[1:].min()
@@ -143,17 +143,16 @@ def strength(answer: Answer, level: float) -> Estimates:
     study, kind, rng = answer._study, answer.kind or "trend", np.random.default_rng(answer._options.seed)
     x, y = score_both(study, rng, insist=answer.test == "spearman")
     batches = _batches(study, rng)
-    found = [
-        np.mean(
-            [_coefficient(a[:, rows], b[:, rows], study.take(rows), kind, is_round) for rows in batches],
-            axis=0,
-        )
-        for a, b, is_round in _candidates(x, y, study, kind)
-    ]
+    found = []
+    for a, b, is_round in _candidates(x, y, study, kind):
+        each = [_coefficient(a[:, rows], b[:, rows], study.take(rows), kind, is_round) for rows in batches]
+        if usable := [figures for figures in each if figures is not None]:
+            found.append(np.mean(usable, axis=0) / [1, len(usable), len(usable), len(usable)])
+    if not found:
+        raise InputError("too few rows or clusters differ to estimate the strength; by_column still works")
     value, jackknife, null, scale = max(found, key=lambda figures: figures[0])
     units = len(study.clusters) if study.clusters else study.x.n
-    count = len(batches)
-    low, high = _interval(value, jackknife / count, null / count, scale / count, level, units)
+    low, high = _interval(value, jackknife, null, scale, level, units)
     value = float(np.clip(value, 0, 1))
     index = pd.Index([f"strength ({kind})"])
     table = Estimates({"estimate": value, "low": min(low, value), "high": max(high, value)}, index)

@@ -23,7 +23,7 @@ from ..estimators.pairs import Pairs, pair_steps, rank_sums, sign_table
 from ..estimators.shapes import fit_shape
 from ..estimators.standardize import standardize
 from ..kernels.jit import Array
-from .trace import trace_test
+from .trace import pooling, trace_test
 from ..null.cautions import FEW_ROWS, excess_caution, small_group_caution
 from ..null.laws import ScaledF
 from ..null.pvalues import Plan, Statistic, refer
@@ -165,5 +165,11 @@ def brunner_munzel_test(
         return trace_test(study, method, n_resamples, rng)[0]
     assert study.groups is not None
     result = wald_test(study, method, n_resamples, rng)
-    note = "The smallest group has under five rows for each column, too few if the spreads differ; use location_test."
-    return replace(result, notes=result.notes + (note,) * bool(study.groups.sizes.min() < 5 * study.x.k))
+    notes = list(result.notes)
+    if study.groups.sizes.min() < 5 * study.x.k:
+        notes.append(
+            "The smallest group has under five rows for each column, too few if the spreads differ; use location_test."
+        )
+    elif pooling(column_ranks(study.x.columns), study.groups.sizes, together=True).item() > 0.25:
+        notes.append("Some values are rare, which can hide a difference from this test; use location_test.")
+    return replace(result, notes=tuple(notes))

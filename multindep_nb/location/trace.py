@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.errors import InputError, option
-from ..core.names import Floats, Seed
+from ..core.names import Floats, Ints, Seed
 from ..core.results import TestResult
 from ..core.study import Labels, Study
 from ..core.ties import column_levels, column_ranks
@@ -41,7 +41,7 @@ from ..null.rearrangements import Permutations
 from ..null.weighted_chi_square import WeightedChiSquare
 
 # %% auto #0
-__all__ = ['Contrasts', 'Placements', 'placement_steps', 'Trace', 'trace_test']
+__all__ = ['Contrasts', 'pooling', 'Placements', 'placement_steps', 'Trace', 'trace_test']
 
 # %% ../../nbs/location/trace.ipynb #85bb185d
 class Contrasts:
@@ -74,8 +74,14 @@ class Contrasts:
     def __call__(self, labels: Array) -> Floats:
         return projected(self.table[:, labels].transpose(1, 0, 2), self.strata, self.basis)
 
-    def ratios(self, b: Floats, squares: Floats, variances: Floats) -> Floats:
-        """The sum over the groups in (1), from arrays of rearrangements x groups x anything."""
+    def ratios(self, b: Floats, squares: Floats, variances: Floats, sizes: Floats, pooling: Floats) -> Floats:
+        """The sum over the groups in (1), from arrays of rearrangements x groups x columns (or their total).
+
+        `sizes` holds each row's squared rank, and `pooling` the weight of the pooled variance.
+        """
+        if pooling.any():
+            typical = self.strata.sums(sizes) / np.maximum(self.strata.sizes - 1, 1)
+            variances = variances + pooling * (self.strata.sums(b**2) @ typical.T - variances)
         if len(self.basis):
             kept = 1 - b**2 @ np.sum(self.basis**2, axis=0) / np.maximum(np.sum(b**2, axis=2), 1e-100)
             variances = variances / np.maximum(kept, 1e-9)[:, :, None]
@@ -83,6 +89,16 @@ class Contrasts:
             squares > 1e-12, squares / np.maximum(variances, 1e-9 * np.abs(squares) + 1e-100), 0
         )
         return np.asarray(np.einsum("rgc,g->rc", ratios, self.weights))
+
+# %% ../../nbs/location/trace.ipynb #46c23a6a
+def pooling(ranks: Floats, counts: Ints, *, together: bool) -> Floats:
+    """The weight of the pooled variance, for the columns together or for each."""
+    fourth, second = np.mean(ranks**4, axis=1), np.mean(ranks**2, axis=1) ** 2
+    p, m = len(ranks) if together else 1, counts.min()
+    kurtosis = fourth.sum(keepdims=True) / second.sum() if together else fourth / np.maximum(second, 1e-100)
+    excess = np.maximum(kurtosis - 2.5, 0)
+    tiny = max(1 - m / 10, 0) * (m / counts.max()) ** 2 if p <= 5 else 0
+    return np.asarray(np.maximum(excess / (excess + m * p / 10), tiny))
 
 # %% ../../nbs/location/trace.ipynb #8a97ce40
 def _forms(signs: Callable[[slice], Array], p: int, width: int, study: Study, within: bool) -> Floats:
@@ -148,7 +164,9 @@ class Trace:
         self.study, self.contrasts, n, p = study, Contrasts(study), study.x.n, study.x.k
         m, spent = self.contrasts.m, len(study.within) - 1 + len(self.contrasts.basis)
         rows = n - spent
-        self.is_few = p == 1 or rows >= 10 * p or (rows >= 5 * p and self.contrasts.counts.min() >= 2 * p)
+        self.is_few = (
+            p == 1 or rows >= 10 * p or (rows >= 5 * p and (p <= 5 or self.contrasts.counts.min() >= 2 * p))
+        )
         self.within = study.strata is not None and (has_large_strata(study) or not self.is_few)
         self.by_forms = not wants_limit and m <= 1000 and n <= 3000 and m * n * n * p <= 1e12
         self.by_forms &= not self.is_few or n * n * p <= 3e7
@@ -169,6 +187,8 @@ class Trace:
             ).columns
             self.ranks = column_ranks(self.columns, study.within.codes if self.within else None)
             self.root = whitener(self.ranks) if self.is_few and p > 1 else None
+        ranks = column_ranks(study.x.columns) if self.z is not None or study.given else self.ranks
+        self.pooling = pooling(ranks, self.contrasts.counts, together=True)
         self.steps = len(self.contrasts.weights) * m * (10 + m / 12)
         if not self.by_forms:
             self.steps = placement_steps(study, self.contrasts)
@@ -187,7 +207,10 @@ class Trace:
         def evaluate(labels: Array) -> Floats:
             b = self.contrasts(labels)
             squares, variances = (quadratic_forms(form, b)[:, :, None] for form in forms)
-            return p * self.contrasts.ratios(b, squares, variances)[:, 0]
+            return (
+                p
+                * self.contrasts.ratios(b, squares, variances, forms[0].diagonal()[None], self.pooling)[:, 0]
+            )
 
         return evaluate
 
@@ -200,6 +223,10 @@ def _by_placements(
         Placements(data.columns, data.study, data.within),
         data.study.x.k,
     )
+
+    sizes = np.sum((placements.ranks if data.root is None else data.root @ placements.ranks) ** 2, axis=0)[
+        None
+    ]
 
     def standardized(b: Floats) -> tuple[Floats, Floats]:
         sums, terms = placements(b)
@@ -214,7 +241,7 @@ def _by_placements(
                 np.sum(sums**2, (1, 2)),
                 np.einsum("rgci,rgci->r", terms, terms),
             )
-        return p * contrasts.ratios(b, squares, variances)[:, 0]
+        return p * contrasts.ratios(b, squares, variances, sizes, data.pooling)[:, 0]
 
     width = p * len(contrasts.weights)
     if not wants_limit or data.study.strata or width > 2000 or width * data.study.x.n > 3e8:

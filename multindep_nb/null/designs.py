@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.errors import InputError
+from ..core.errors import InputError, option
 from ..core.names import Floats, Ints
 from ..core.study import Labels, Study
 from ..estimators.adjust import covariate_basis, is_stepped, span
@@ -121,6 +121,13 @@ def pairings(study: Study, sums: bool) -> Rearrangements:
     if sums and m - len(alike) < AMPLE * (m - len(strata)):
         return Split(clusters, strata)
     place: Ints = clusters.order.argsort() - clusters.starts[clusters.codes]  # of each row in its cluster
+    twins = clusters.order[clusters.starts[alike.first(np.arange(m))[alike.codes]][clusters.codes] + place]
+    for block in filter(None, (study.x, study.y)) if len(alike) < m else ():
+        if np.array_equal(block.columns, block.columns[:, twins]) and clusters.varies(block.columns).any():
+            raise InputError(
+                f"{block.name} runs through the same values in every cluster, as a visit or a dose does, so moving "
+                "clusters changes nothing; to test it within subjects, pass their labels as " + option("strata") + " instead"
+            )  # fmt: skip
     units = Permutations(np.arange(m), alike if len(alike) > 1 else None)
     return Carried(units, study.strata, clusters.codes, clusters.starts, place, clusters.order)
 

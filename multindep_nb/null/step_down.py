@@ -13,7 +13,7 @@ from scipy import special
 from ..core.names import Floats
 from ..kernels.jit import Array
 from .laws import ChiSquare
-from .pvalues import QUICK, Plan, Statistic, approximation, observe
+from .pvalues import QUICK, Plan, Statistic, approximation
 
 # %% auto #0
 __all__ = ['STEPS', 'holm', 'step_down']
@@ -30,16 +30,15 @@ def holm(pvalues: Floats) -> Floats:
 
 
 def step_down(
-    evaluate: Callable[[Array], Floats], plan: Plan, df: int, cautions: list[str]
-) -> tuple[Floats, Floats, str]:
-    """Many statistics with a chi-square limit on `df`, their adjusted p-values, and the method in words."""
+    observed: Floats, evaluate: Callable[[Array], Floats], plan: Plan, df: int, cautions: list[str]
+) -> tuple[Floats, str]:
+    """The adjusted p-values of statistics with a chi-square limit on `df`, and the method in words."""
     statistic = Statistic(
         evaluate=evaluate, df=df, limit=ChiSquare(df) if 999 * plan.steps > 3 * QUICK else None, cautions=cautions,
         effect_name="", effect_size=0, effect_matrix=None, effect_labels=((), ()),
     )  # fmt: skip
-    observed = observe(statistic, plan)[0]
     if approximation(plan, statistic):
-        return observed, holm(special.chdtrc(df, observed)), "Holm's method on large-sample p-values"
+        return holm(special.chdtrc(df, observed)), "Holm's method on large-sample p-values"
     order = np.argsort(-observed, kind="stable")
     first = order[:STEPS]
 
@@ -56,4 +55,4 @@ def step_down(
     )
     extra, adjusted = int(not draws.complete), np.empty(len(order))
     adjusted[order] = np.maximum.accumulate((counts + extra) / (len(draws.values) + extra))
-    return observed, adjusted, f"step-down max-T, from {draws}"
+    return adjusted, f"step-down max-T, from {draws}"

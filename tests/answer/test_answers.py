@@ -169,6 +169,12 @@ def test_shifts_are_from_the_first_category():
     assert table.loc["control - drug", "estimate"].item() == pytest.approx(1, abs=0.05)
 
 
+def test_events_in_a_small_group_are_found_as_fishers_test_finds_them():
+    x, small = np.isin(np.arange(100), [0, 1, 2, 3, 4, 10, 11, 12, 13]), np.arange(100) < 10
+    assert mi.location_test(x, small).pvalue == pytest.approx(0.00035, abs=0.0007)
+    assert "rare" in " ".join(mi.brunner_munzel_test(x, small, n_resamples=9).notes)
+
+
 def test_fifty_thousand_columns():
     x, groups = np.random.default_rng(0).normal(size=(12, 50_000)), np.arange(12) % 2
     x += 0.3 * groups[:, None]

@@ -53,11 +53,14 @@ def test_the_table_shows_where_a_pattern_lies(pattern, relation):
 
 def test_columns_that_do_not_differ_are_seldom_named():
     groups, found = np.arange(30) < 10, []
-    for seed in range(100):
-        x = heavy(seed, 30, 4) * np.where(groups, 3, 1)[:, None] + np.outer(groups, [20, 0, 0, 0])
+    for seed in range(60):
+        x = heavy(seed, 30, 80) * np.where(groups, 3, 1)[:, None] + np.outer(
+            groups, 20 * (np.arange(80) < 20)
+        )
         table = mi.location_test(x, groups, **FEW).by_column()
-        assert table.loc[0, "column"] == "x0" and table.loc[0, "shift"] == pytest.approx(20, abs=7)
-        found.append(table["pvalue"][1])
+        real = table["column"].isin([f"x{c}" for c in range(20)])
+        assert table["shift"][real].mean() == pytest.approx(20, abs=2)
+        found.append(table["pvalue"][~real].min())
     assert holds_level(found)
 
 

@@ -199,6 +199,7 @@ SUBJECT, X = np.arange(16) // 4, heavy(0, 16, 2)
         (lambda: mi.kruskal_test(X, np.arange(16) % 2, clusters=SUBJECT), "several groups.*strata"),
         (lambda: mi.location_test(X, SUBJECT == 0, clusters=SUBJECT), "only one cluster"),
         (lambda: mi.location_test(X, SUBJECT % 2, given=SUBJECT.astype(str)), "determine who.*clusters"),
+        (lambda: mi.independence_test(np.arange(16) % 4, X, clusters=SUBJECT), "same values.*strata"),
         (lambda: mi.location_test(X, strata=SUBJECT), "needs groups.*clusters"),
         (
             lambda: mi.independence_test(X, X[:, 0] ** 3, given=X @ [[1, 2], [3, 4]]),
