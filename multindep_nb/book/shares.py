@@ -29,7 +29,9 @@ def shares(trial: Trial, cases: Iterable[Sequence[Any]], names: Sequence[str], c
     """The mean of `count` calls of `trial(rng, *case)`, with a row for each case."""
     listed = [tuple(case) for case in cases]
     rows = Parallel(n_jobs=-1 if count > 10 else 1)(delayed(_average)(trial, case, count) for case in listed)
-    table = pd.DataFrame([row.to_dict() for row in rows], pd.MultiIndex.from_tuples(listed, names=names))
+    table = pd.DataFrame(
+        [row.to_dict() for row in rows], pd.MultiIndex.from_tuples(listed, names=list(names))
+    )
     return table.set_axis(pd.Index(table.columns.tolist()), axis=1)  # pairs of names become two levels
 
 

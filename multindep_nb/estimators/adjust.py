@@ -107,7 +107,7 @@ def _fit(
             weighted = z * weights[:, None]
             normal = weighted @ z.mT
             normal += identity * (1e-13 * normal + 1e-20)  # so that a redundant regressor does no harm
-            slopes = np.linalg.solve(normal, weighted @ residuals[:, :, None])
+            slopes[:] = np.linalg.solve(normal, weighted @ residuals[:, :, None])
             residuals -= (slopes.mT @ z)[:, 0]
         clips = clips_for(residuals, coarse) if fixed is None else fixed
         previous, weights = weights, row_weights * clips / np.maximum(np.abs(residuals), clips)

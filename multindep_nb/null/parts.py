@@ -89,7 +89,7 @@ def refer_parts(
     joint = replace(draws, values=scores[: len(draws.values)])
     own, least = pvalues[row], 1 / len(values)
     # Of several parts that no rearrangement reached, their curves tell best which is the most extreme.
-    unreached = np.flatnonzero(own <= least)
+    unreached = np.flatnonzero(own <= least).tolist()
     with suppress(LimitError), work_limit(QUICK):
         if len(unreached) > 1:
             own[unreached] = [np.clip(parts[j].law().sf(observed[0, j]), 1e-300, least) for j in unreached]
