@@ -68,7 +68,8 @@ def lesson(notebook: NotebookNode) -> NotebookNode:
     kept = [cell for cell in notebook.cells if cell not in exported or "exports" in directives(cell)]
     cells: list[NotebookNode] = []
     for is_source, run in groupby(kept, lambda cell: cell in exported):
-        cells += [_folded(list(run))] if is_source else run
+        together = list(run)
+        cells += [_folded(together)] if is_source else together
     setup = []
     while (first := next((c for c in cells if c.cell_type == "code"), None)) and only_imports(first):
         setup.append(code(first))
