@@ -5,6 +5,7 @@
 # %% ../../nbs/answer/shifts.ipynb #32839445
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,9 +27,10 @@ from multindep_nb.estimators.adjust import (
     in_spreads,
     span,
 )
+from ..kernels.jit import Array
 
 # %% auto #0
-__all__ = ['Shifts', 'fit_shifts', 'influences', 'shifts']
+__all__ = ['BETA', 'Shifts', 'fit_shifts', 'influences', 'shifts']
 
 # %% ../../nbs/answer/shifts.ipynb #c0ec0dce
 class Shifts(NamedTuple):
@@ -41,20 +43,31 @@ class Shifts(NamedTuple):
     weights: Floats
 
 
+BETA = 0.3926
+
+
+def _group_clips(groups: Labels, residuals: Floats, coarse: Array) -> Floats:
+    """The clip of each value. A group of under five rows cannot tell its own spread, and takes that of all."""
+    clips, squares = clips_for(residuals, coarse) ** 2, residuals**2
+    for _ in range(12):
+        sums = groups.sums(np.minimum(squares, clips))
+        pooled = sums.sum(axis=1, keepdims=True) / max(len(groups.codes) - len(groups), 1)
+        variances = np.where(groups.sizes >= 5, sums / np.maximum(groups.sizes - 1, 1), pooled)
+        clips = np.maximum(variances / BETA, 1e-24)[:, groups.codes]
+    return np.where(coarse[:, None], 4.0, np.sqrt(clips))
+
+
 def fit_shifts(study: Study) -> Shifts:
     """The robust centre of one sample, or the shifts between groups."""
     groups, (z, weights) = study.groups or study.within, covariates(study)
     weights = weights / study.clusters.sizes[study.clusters.codes] if study.clusters else weights
     values, centre, spread = in_spreads(study.x.columns)
     regressors = np.vstack([groups.codes == np.arange(1, len(groups))[:, None], z])
-    first, coarse = huber_fit(values, regressors, study.within, weights), is_coarse(values)
-    # A group of under five rows cannot tell its own spread.
-    parts = (
-        first.residuals[:, groups.codes == g if size >= 5 else slice(None)]
-        for g, size in enumerate(groups.sizes)
+    fit, coarse = (
+        huber_fit(values, regressors, study.within, weights, partial(_group_clips, groups)),
+        is_coarse(values),
     )
-    clips = np.hstack([clips_for(part, coarse) for part in parts])[:, groups.codes]
-    fit = huber_fit(values, regressors, study.within, weights, clips) if study.groups else first
+    clips = _group_clips(groups, fit.residuals, coarse)
     if study.groups:
         effects = np.vstack([np.zeros(study.x.k), fit.slopes[:, : len(groups) - 1].T]) * spread.T
     else:
@@ -62,6 +75,18 @@ def fit_shifts(study: Study) -> Shifts:
     return Shifts(effects, fit.residuals * spread, clips * spread, regressors, weights)
 
 # %% ../../nbs/answer/shifts.ipynb #cda42cb8
+def _errors(study: Study, fit: Shifts, groups: Labels) -> tuple[Floats, Floats]:
+    """The e of each value, and the P of each column and group."""
+    u = np.clip(fit.residuals / fit.clips, -1, 1)
+    inside = np.maximum(groups.means(1.0 * (np.abs(u) < 1)), 0.5)
+    lean = (
+        groups.means(np.trunc(u)) * groups.sizes / (groups.sizes + 10) * ~is_coarse(study.x.columns)[:, None]
+    )
+    slack = np.maximum(BETA - 1 + inside, 0.1)
+    widening = (lean / (2 * slack))[:, groups.codes] * groups.centred(u**2)
+    return fit.clips * (u + widening) / np.maximum(inside - lean**2 / slack, 0.3)[:, groups.codes], inside
+
+
 def influences(study: Study, fit: Shifts) -> tuple[Floats, Floats]:
     """Each unit's term in each estimate (contrasts x columns x units), and each estimate's degrees of freedom."""
     groups, strata, n, w = study.groups or study.within, study.within, study.x.n, fit.weights
@@ -71,8 +96,7 @@ def influences(study: Study, fit: Shifts) -> tuple[Floats, Floats]:
     units = strata if by_strata else study.clusters or Labels(np.arange(n), ("",) * n)
     leverage = np.sum(span(z) ** 2, axis=0) + (0 if by_strata else w / strata.sums(w)[strata.codes])
     kept = 1 - units.sums(leverage) / (len(z) if by_strata else 1)
-    inside = np.maximum(groups.means(1.0 * (np.abs(fit.residuals) <= fit.clips)), 0.5)
-    errors = np.clip(fit.residuals, -fit.clips, fit.clips) / inside[:, groups.codes]
+    errors, inside = _errors(study, fit, groups)
     terms = np.array([units.sums(errors * row) for row in c]) / np.sqrt(np.maximum(kept, 0.1))
     owners = Labels.of(np.zeros(len(units), np.int64) if by_strata else units.first(groups.codes))
     sizes = units.sums(c**2)

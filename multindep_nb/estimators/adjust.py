@@ -5,8 +5,9 @@
 # %% ../../nbs/estimators/adjust.ipynb #f7b95814
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,9 +19,9 @@ from ..core.ties import column_ranks, is_coarse
 from ..kernels.jit import Array
 
 # %% auto #0
-__all__ = ['REACH', 'SETTLED', 'spreads', 'in_spreads', 'covariates', 'span', 'covariate_basis', 'projected', 'Fit', 'huber_fit',
-           'clips_for', 'has_large_strata', 'is_stepped', 'check_varies', 'adjusted', 'is_too_tied', 'is_skewed',
-           'has_skewed_columns', 'whitener']
+__all__ = ['REACH', 'SETTLED', 'ClipRule', 'spreads', 'in_spreads', 'covariates', 'span', 'covariate_basis', 'projected', 'Fit',
+           'clips_for', 'huber_fit', 'has_large_strata', 'is_stepped', 'check_varies', 'adjusted', 'is_too_tied',
+           'is_skewed', 'has_skewed_columns', 'whitener']
 
 # %% ../../nbs/estimators/adjust.ipynb #f28f4e29
 REACH = 6
@@ -77,27 +78,28 @@ class Fit(NamedTuple):
     slopes: Floats  # k x r
 
 
-def huber_fit(
-    values: Floats, regressors: Floats, strata: Labels, row_weights: Floats, clips: Floats | None = None
-) -> Fit:
-    """Fit columns that are measured in spreads, a few megabytes of them at a time, perhaps with given clips."""
-    width = max(1, 2**20 // (values.shape[1] * (len(regressors) + 1)))
-    chunks = [slice(c, c + width) for c in range(0, len(values), width)]
-    parts = [
-        _fit(values[c], regressors, strata, row_weights, None if clips is None else clips[c]) for c in chunks
-    ]
-    return Fit(*map(np.concatenate, zip(*parts, strict=True)))
-
-
 def clips_for(residuals: Floats, coarse: Array) -> Floats:
     """The clip of each column."""
     sizes, n = np.sort(np.abs(residuals)), residuals.shape[1]
     return np.where(coarse, 4.0, np.maximum(sizes[:, (n - 1) // 2] + sizes[:, n // 2], 1e-12))[:, None]
 
 
-def _fit(
-    values: Floats, regressors: Floats, strata: Labels, row_weights: Floats, fixed: Floats | None
+ClipRule: TypeAlias = Callable[[Floats, Array], Floats]
+
+
+def huber_fit(
+    values: Floats, regressors: Floats, strata: Labels, row_weights: Floats, rule: ClipRule = clips_for
 ) -> Fit:
+    """Fit columns that are measured in spreads, a few megabytes of them at a time."""
+    width = max(1, 2**20 // (values.shape[1] * (len(regressors) + 1)))
+    parts = [
+        _fit(values[c : c + width], regressors, strata, row_weights, rule)
+        for c in range(0, len(values), width)
+    ]
+    return Fit(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _fit(values: Floats, regressors: Floats, strata: Labels, row_weights: Floats, rule: ClipRule) -> Fit:
     coarse, residuals, slopes = is_coarse(values), values, np.zeros((len(values), len(regressors), 1))
     weights, identity = np.broadcast_to(row_weights, values.shape), np.eye(len(regressors))
     for _ in range(200):
@@ -109,7 +111,7 @@ def _fit(
             normal += identity * (1e-13 * normal + 1e-20)  # so that a redundant regressor does no harm
             slopes[:] = np.linalg.solve(normal, weighted @ residuals[:, :, None])
             residuals -= (slopes.mT @ z)[:, 0]
-        clips = clips_for(residuals, coarse) if fixed is None else fixed
+        clips = rule(residuals, coarse)
         previous, weights = weights, row_weights * clips / np.maximum(np.abs(residuals), clips)
         if np.abs(weights / previous - 1).max() < SETTLED:
             break
