@@ -21,7 +21,12 @@ def public():
                 yield f"{name}.{key}", member
 
 
-EXAMPLES = {name: item for name, item in public() if ">>> import" in (item.__doc__ or "")}
+EXAMPLES = {name: item for name, item in public() if ">>>" in (item.__doc__ or "")}
+
+
+def test_every_public_function_and_class_has_an_example():
+    wanted = [name for name, _ in public() if "." not in name or name.startswith("datasets.")]
+    assert [name for name in wanted if name not in EXAMPLES] == []
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

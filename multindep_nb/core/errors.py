@@ -14,11 +14,27 @@ from typing import Self
 
 # %% ../../nbs/core/errors.ipynb #e24ce707
 class InputError(ValueError):
-    """The data or the options cannot be used. The message names the cause."""
+    """The data or the options cannot be used. The message names the cause.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.spearman_test([1, 2, 3, 4], [1, 2, 3])
+    Traceback (most recent call last):
+    multindep_nb.core.errors.InputError: ...
+    """
 
 
 class LimitError(InputError):
-    """The job is past a stated size limit. The message says what to use instead."""
+    """The job is past a stated size limit. The message says what to use instead.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.spearman_test(range(30), range(30), method="exact")
+    Traceback (most recent call last):
+    multindep_nb.core.errors.LimitError: ...
+    """
 
 
 class WorkError(LimitError):
@@ -26,7 +42,15 @@ class WorkError(LimitError):
 
 
 class ConvergenceError(InputError):
-    """An estimate does not exist for these data, or its iteration did not settle."""
+    """An estimate does not exist for these data, or its iteration did not settle.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.duembgen_shape([[row, row == 7] for row in range(20)])
+    Traceback (most recent call last):
+    multindep_nb.core.errors.ConvergenceError: ...
+    """
 
 # %% ../../nbs/core/errors.ipynb #4ea0a354
 @dataclass(frozen=True)

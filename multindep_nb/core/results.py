@@ -57,11 +57,20 @@ _ATTRIBUTES = """
     notes : tuple of str
         What the reader should know before trusting the p-value.
 """
+_EXAMPLE = """
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> result = mi.spearman_test([1, 2, 3, 4, 5], [2, 1, 4, 3, 5], method="exact")
+    >>> statistic, pvalue = result
+    >>> print(f"{statistic:.1f}, p = {pvalue:.3f}, {result.method}")
+    3.2, p = 0.133, exact
+"""
 
 # %% ../../nbs/core/results.ipynb #9c2c2d9d
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TestResult:
-    __doc__ = "The outcome of a test.\n" + _ATTRIBUTES
+    __doc__ = "The outcome of a test.\n" + _ATTRIBUTES + _EXAMPLE
     __test__ = False  # not a test class, whatever pytest thinks of the name
 
     test: str

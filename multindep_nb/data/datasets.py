@@ -29,6 +29,12 @@ def aerobic() -> DataFrame:
     Blood: `TC` (total cholesterol), `TG` (triglycerides), `HDL` (HDL cholesterol).
 
     Source: McNaughton and Davies (1987), as Table 3 of Taskinen, Oja and Randles (2005).
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.datasets.aerobic().shape
+    (12, 6)
     """
     return _load("aerobic")
 
@@ -37,6 +43,12 @@ def frets() -> DataFrame:
     """Head length and breadth (mm) of the first (`l1`, `b1`) and second (`l2`, `b2`) sons of 25 families.
 
     Source: Frets (1921), via R's boot package.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.datasets.frets().shape
+    (25, 4)
     """
     return _load("frets")
 
@@ -48,6 +60,12 @@ def skulls() -> DataFrame:
     nasal height.
 
     Source: Thomson and Randall-MacIver (1905), via R's HSAUR3 package.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.datasets.skulls().shape
+    (150, 5)
     """
     return _load("skulls")
 
@@ -59,5 +77,11 @@ def heptathlon() -> DataFrame:
     Field (metres): `highjump`, `shot`, `longjump`, `javelin`.
 
     Source: the Seoul results, via R's HSAUR3 package.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.datasets.heptathlon().shape
+    (25, 8)
     """
     return _load("heptathlon")

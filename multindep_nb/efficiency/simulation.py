@@ -186,9 +186,10 @@ def simulate_power(
 
     Examples
     --------
-    >>> table = simulate_power("spearman", StudentT(5), 2, 2, n=50, effect=[0, 0.3], rng=1, progress=False)
-    >>> table["power"].round(1).tolist()
-    [0.0, 1.0]
+    >>> import multindep_nb as mi
+    >>> table = mi.simulate_power("spearman", mi.StudentT(5), 2, 2, n=50, effect=[0, 0.2], n_replications=100, rng=1)
+    >>> table["power"].tolist()
+    [0.06, 1.0]
     """
     named = named_tests(tests, score)
     matrices = {"m1": m1, "m2": m2, "scatter_x": scatter_x, "scatter_y": scatter_y}

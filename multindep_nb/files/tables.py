@@ -123,6 +123,12 @@ def read_table(
         A column is numeric if all its cells are numbers or missing, and text otherwise. Row names become
         the index. A column whose values all have labels is an ordered category, with its codes in
         `attrs["value_labels"]`. `attrs["notes"]` lists, in sentences, what was left out or inferred.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.read_table(b"height;weight\\n1,80;75\\n1,65;60\\n").to_dict("list")
+    {'height': [1.8, 1.65], 'weight': [75, 60]}
     """
     notes: list[str] = []
     if decimal is not None:

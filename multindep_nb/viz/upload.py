@@ -232,6 +232,12 @@ def explore_upload(path: Source | None = None) -> Explorer:
     -------
     ipywidgets.VBox
         It appears when it is the last line of a cell.
+
+    Examples
+    --------
+    >>> import multindep_nb as mi
+    >>> mi.explore_upload()
+    <Explorer, for Jupyter or Voila: ...>
     """
     example = (files("multindep_nb.data") / "aerobic.csv").read_bytes()
     form = _Form(example, "An example, aerobic.csv") if path is None else _Form(read_bytes(path), "Your file")
