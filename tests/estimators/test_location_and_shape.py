@@ -139,5 +139,5 @@ def test_size_limits(estimator, n):
 def test_a_shape_that_does_not_exist_names_a_test_that_works(shape, on_a_line):
     x = heavy(0, 40, 2)
     x[:on_a_line, 1] = 2 * x[:on_a_line, 0]
-    with pytest.raises(mi.ConvergenceError, match="does not exist.*association_test"):
+    with pytest.raises(mi.ConvergenceError, match="does not exist.*independence_test"):
         SHAPES[shape](x)

@@ -104,7 +104,7 @@ def trace_by_definition(x, groups, strata, clusters, overlap=True):
     return x.shape[1] * total
 
 
-@pytest.mark.parametrize(("n_strata", "size"), itertools.product([1, 2], [1, 3]))
+@pytest.mark.parametrize(("n_strata", "size"), [(1, 1), (1, 3), (2, 1), (2, 3)])
 def test_both_ways_to_the_trace_statistic_follow_its_definition(n_strata, size):
     rng = np.random.default_rng(size)
     clusters = np.repeat(range(18), rng.integers(1, size + 1, 18))

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 import pytest
@@ -76,6 +77,7 @@ class Driver:
 
     def __init__(self, box, name):
         self.box, self.name, self.steps = box, name, 0
+        self.folder = TemporaryDirectory()
         self.picture, self.alert = box.locator("img"), box.get_by_role("alert")
 
     def control(self, label):
@@ -95,9 +97,12 @@ class Driver:
         self.control(label).locator("select").select_option(label=labels)
 
     def upload(self, name, content):
+        # Playwright takes most of a minute to pass 50 MB as bytes, and no time to pass a path.
+        path = Path(self.folder.name, name)
+        path.write_bytes(content)
         with self.box.page.expect_file_chooser() as chooser:
             self.box.get_by_role("button", name="Choose a file").click()
-        chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
+        chooser.value.set_files(path)
 
     def redraws(self, action, *arguments):
         before = self.picture.get_attribute("src")
