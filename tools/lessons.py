@@ -26,7 +26,8 @@ def _defined(source: str) -> Iterator[str]:
         if isinstance(node, ast.FunctionDef | ast.ClassDef):
             yield node.name
         elif isinstance(node, ast.Assign | ast.AnnAssign):
-            names = (name for name in ast.walk(node) if isinstance(name, ast.Name))
+            targets = node.targets if isinstance(node, ast.Assign) else [node.target]
+            names = (name for target in targets for name in ast.walk(target) if isinstance(name, ast.Name))
             yield from (name.id for name in names if isinstance(name.ctx, ast.Store))
 
 
