@@ -177,7 +177,7 @@ def pair_patterns(study: Study, a: Floats, b: Floats) -> Floats:
     found = (a @ b.T / study.x.n).clip(-1, 1).reshape(len(a) // p, p, -1, q)
     return np.asarray(found.transpose(0, 2, 1, 3).reshape(-1, p, q))
 
-
+# %% ../../nbs/answer/columns.ipynb #9fe8783d
 def by_column(answer: Answer) -> pd.DataFrame:
     """A row for each pair of columns, or for each column."""
     study, (method, n_resamples, seed) = answer._study, answer._options

@@ -144,7 +144,7 @@ def _region(study: Study) -> tuple[Floats, Floats]:
     circle = np.array([np.cos(angles), np.sin(angles)])[:k]
     return fit.effects[0], fit.effects.T + reach * unit_size * ((vectors * np.sqrt(values.clip(0))) @ circle)
 
-
+# %% ../../nbs/answer/figure.ipynb #bf175190
 def _draw_groups(answer: Answer, ax: Axes, side: Axes | None) -> None:
     study, groups = answer._study, answer._study.groups or answer._study.within
     sizes = observed(location_family(study, answer._mu))

@@ -210,7 +210,7 @@ def _reason(x: Scored, y: Scored, study: Study, aim: str) -> str:
     sampled = ", each among 100 other rows" * (study.x.n > ALL_PAIRS and len(x.trend) * len(y.trend) > 1)
     return f"{aim}, on spatial ranks{sampled}, since both blocks have enough rows for their columns."
 
-
+# %% ../../nbs/answer/independence.ipynb #eaf8f0a7
 @documented
 def independence_test(
     x: ArrayLike, y: ArrayLike, *, alternative: str = "any",

@@ -93,7 +93,7 @@ def influences(study: Study, fit: Shifts) -> tuple[Floats, Floats]:
     z = strata.centred(fit.regressors, w) * np.sqrt(w)
     c = np.linalg.pinv(z.T)[: len(groups) - 1] * np.sqrt(w) if study.groups else w[None] / w.sum()
     by_strata = study.strata is not None and not has_large_strata(study) and len(strata) >= 2 * len(z) + 4
-    units = strata if by_strata else study.clusters or Labels(np.arange(n), ("",) * n)
+    units = strata if by_strata else study.clusters or Labels.each(n)
     leverage = np.sum(span(z) ** 2, axis=0) + (0 if by_strata else w / strata.sums(w)[strata.codes])
     kept = 1 - units.sums(leverage) / (len(z) if by_strata else 1)
     errors, inside = _errors(study, fit, groups)

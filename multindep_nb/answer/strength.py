@@ -40,7 +40,7 @@ def _coefficient(a: Floats, b: Floats, study: Study, kind: str, is_round: bool) 
     """The strength, its jackknife variance, its variance under independence, and the scale of that law."""
     whole = [1 - bounded_distances(euclidean(s)) if kind == "other" else s.T @ s for s in (a, b)]
     g, h = (_off_diagonal(matrix, study) for matrix in whole)
-    units = study.clusters or Labels(np.arange(study.x.n), ("",) * study.x.n)
+    units = study.clusters or Labels.each(study.x.n)
     cross = units.sums(units.sums(g * h).T)
     rows, m = np.array([cross.sum(axis=1), *(units.sums(np.sum(k * k, axis=1)) for k in (g, h))]), len(units)
     totals = rows.sum(axis=1, keepdims=True)

@@ -34,6 +34,16 @@ class Labels:
         order = firsts.argsort()
         return cls(order.argsort()[inverse], tuple([names[c] if names else str(c) for c in found[order]]))
 
+    @classmethod
+    def one(cls, n: int) -> Labels:
+        """One label for all of n rows."""
+        return cls(np.zeros(n, np.int64), ("",))
+
+    @classmethod
+    def each(cls, n: int) -> Labels:
+        """A label for each of n rows."""
+        return cls(np.arange(n), ("",) * n)
+
     def __len__(self) -> int:
         return len(self.names)
 
@@ -161,7 +171,7 @@ class Study:
     @cached_property
     def within(self) -> Labels:
         """The strata, or one stratum if there are none."""
-        return self.strata or Labels(np.zeros(self.x.n, np.int64), ("",))
+        return self.strata or Labels.one(self.x.n)
 
     def take(self, rows: Any) -> Study:
         """Some of the rows."""

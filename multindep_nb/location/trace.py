@@ -54,7 +54,7 @@ class Contrasts:
         if study.clusters:
             labels, basis = study.clusters.first(labels), study.clusters.means(basis)
         self.m, self.counts = len(labels), np.bincount(labels)
-        self.strata = strata or Labels(np.zeros(self.m, np.int64), ("",))
+        self.strata = strata or Labels.one(self.m)
         self.basis = span(self.strata.centred(basis), 1.0)
         # With two groups, one contrast is minus the other.
         self.weights = np.ones(1) if g == 2 else 1 - self.counts / self.m
@@ -130,7 +130,7 @@ class Placements:
 
     def __init__(self, columns: Floats, study: Study, within: bool) -> None:
         self.clusters, n = study.clusters, study.x.n
-        strata = study.within if within else Labels(np.zeros(n, np.int64), ("",))
+        strata = study.within if within else Labels.one(n)
         self.levels = column_levels(columns, strata.codes if within else None).astype(np.uint32)
         self.shares = 1 / self.clusters.sizes[self.clusters.codes] if self.clusters else np.ones(n)
         sizes = strata.sums(self.shares)
