@@ -139,7 +139,7 @@ website:
               - core/study.ipynb
               - core/results.ipynb
               - core/display.ipynb
-              - core/report.ipynb
+              - core/frames.ipynb
               - core/work.ipynb
               - null/comparison.ipynb
           - section: Behind the tests
@@ -190,13 +190,19 @@ website:
               - files/summaries.ipynb
               - files/options.ipynb
               - files/columns.ipynb
-              - files/analysis.ipynb
+              - files/matching.ipynb
+          - section: Reports
+            contents:
+              - report/analysis.ipynb
+              - report/cells.ipynb
+              - report/text.ipynb
+              - report/page.ipynb
+              - report/style.ipynb
+              - report/null.ipynb
           - section: The command
             contents:
               - cli/arguments.ipynb
               - cli/command.ipynb
-              - cli/matching.ipynb
-              - cli/output.ipynb
               - cli/main.ipynb
           - section: Figures and the book
             contents:
@@ -204,7 +210,6 @@ website:
               - viz/canvas.ipynb
               - viz/controls.ipynb
               - viz/explorer.ipynb
-              - viz/report.ipynb
               - viz/chooser.ipynb
               - labs/checks.ipynb
               - labs/keys.ipynb

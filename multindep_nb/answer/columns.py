@@ -19,8 +19,8 @@ from .result import Answer
 from .scores import free_rows, ranked, set_aside, squared, unit
 from .shifts import fit_shifts
 from ..core.errors import InputError, LimitError, message_of
+from ..core.frames import Comparison
 from ..core.names import Floats
-from ..core.report import Comparison
 from ..core.study import Study, checked
 from ..core.ties import column_ranks, is_coarse
 from ..core.work import progress

@@ -21,11 +21,12 @@ from .result import Answer
 from .scores import ranked, unit
 from .shifts import fit_shifts, influences
 from .strength import canonical_scores
-from ..core.display import draw_result, printable
+from ..core.display import printable
 from ..core.names import Floats
 from ..core.study import Study
 from ..estimators.adjust import in_spreads
 from ..null.laws import ScaledF
+from ..report.null import draw_result
 
 # %% auto #0
 __all__ = ['SHOWN', 'POINTS', 'COLOURS', 'MARKERS', 'draw_answer']

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..core.display import Description, describe, is_bound
+from ..core.display import Description
 from ..core.errors import InputError, check_choice, check_probability
 from ..core.inputs import Block
 from ..core.names import ALL_TITLES, Floats, Seed
-from ..core.results import TestResult
+from ..core.results import TestResult, describe, is_bound
 from ..core.study import Study
 from ..null.pvalues import METHODS, check_resamples, check_seed
 

@@ -14,8 +14,8 @@ from scipy import special
 
 from .result import Answer
 from ..core.errors import InputError
+from ..core.frames import Estimates
 from ..core.names import Floats
-from ..core.report import Estimates
 from ..core.study import Labels, Study
 from ..core.ties import is_coarse
 from multindep_nb.estimators.adjust import (

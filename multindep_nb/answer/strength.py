@@ -13,8 +13,8 @@ from .independence import bounded_distances, radius, score_both
 from .result import Answer
 from .scores import Scored, compressed, squared
 from ..core.errors import InputError
+from ..core.frames import Estimates
 from ..core.names import Floats, Ints
-from ..core.report import Estimates
 from ..core.study import Labels, Study
 from ..estimators.adjust import covariate_basis, projected, whitener
 from ..estimators.distances import euclidean

@@ -17,13 +17,13 @@ from pathlib import Path
 from pandas import DataFrame
 
 from .arguments import UsageError, as_flag, flag, parse_arguments, with_flags
-from .matching import match_rows, side_by_side
-from .output import as_csv, as_json, details_text, table_text
 from ..core.display import printable
 from ..core.errors import InputError, Message, Option, check_count, check_tests, message_of
-from ..files.analysis import Analysis, Question, offered_tests
 from ..files.columns import select_blocks, select_design
+from ..files.matching import match_rows, side_by_side
 from ..files.options import READING, read_as_typed
+from ..report.analysis import Analysis, Question, offered_tests
+from ..report.text import as_csv, as_json, details_text, table_text
 
 # %% ../../nbs/cli/command.ipynb #8d85566a
 def _reading(args: argparse.Namespace, prefix: str = "") -> dict[str, list[str]]:
@@ -132,7 +132,7 @@ def _run(args: argparse.Namespace) -> None:
         may_be_unseen = is_table_alone or (insist and not is_text)
         analysis.add_table(args.tests, insist=insist, answer="the answer" + " of --brief" * may_be_unseen)
     if args.report:
-        from multindep_nb.viz.report import report_page  # matplotlib is slow to import
+        from multindep_nb.report.page import report_page  # matplotlib is slow to import
 
         files = [Path(name).name for name in (args.file, getattr(args, "y_file", None)) if name]
         title = " and ".join("standard input" if name == "-" else name for name in dict.fromkeys(files))

@@ -12,9 +12,10 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from ..core.errors import InputError, Option, worded
+from ..core.errors import Advice, Function, InputError, worded
 from ..files.options import READING, typed_numbers
 from ..null.pvalues import METHODS
+from ..report.cells import QUESTIONS, in_words
 
 # %% ../../nbs/cli/arguments.ipynb #407319a4
 class UsageError(InputError):
@@ -148,8 +149,11 @@ _FLAGS = {
 }
 
 
-def as_flag(advice: Option) -> str:
-    """An option as it would be typed in a shell."""
+def as_flag(advice: Advice) -> str:
+    """An option or a function as it would be typed in a shell."""
+    if isinstance(advice, Function):
+        commands = [f"multindep {QUESTIONS[name]}" for name in advice.names if name in QUESTIONS]
+        return " or ".join(commands) or in_words(advice)
     if advice.name not in _FLAGS:
         return str(advice) if advice.value is None else f"{advice} in Python"
     if advice.value is None:

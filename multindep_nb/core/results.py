@@ -9,15 +9,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
-from .display import Description, describe, draw_result
+from .display import Description
 from .errors import check_probability
-from .names import Floats
+from .names import ALL_TITLES, Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% auto #0
-__all__ = ['Law', 'TestResult', 'documented']
+__all__ = ['Law', 'TestResult', 'is_bound', 'describe', 'documented']
 
 # %% ../../nbs/core/results.ipynb #078d49f9
 class Law(Protocol):
@@ -107,12 +107,36 @@ class TestResult:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the null distribution and the observed statistic, on `ax` or on a new figure."""
+        from multindep_nb.report.null import draw_result
+
         if ax is None:
             import matplotlib.pyplot as plt
 
             ax = plt.subplots()[1]
         draw_result(self, ax)
         return ax
+
+# %% ../../nbs/core/results.ipynb #29b276b3
+def is_bound(result: TestResult) -> bool:
+    """Whether the p-value is the least that its random rearrangements could give."""
+    draws = result.null_distribution
+    return draws is not None and result.method == "permutation" and result.pvalue < 1.5 / (len(draws) + 1)
+
+
+def describe(result: TestResult) -> Description:
+    """The title, facts and notes that a result prints."""
+    effect = f"{result.effect_size:.4g} ({result._effect_name})"
+    if result._chance is not None and result._chance > max(result.effect_size / 20, 0.005):
+        effect += f"; chance alone gives about {result._chance:.2g}"
+    pvalue = f"{result.pvalue:.3g}" if result.pvalue > 0 else "< 1e-300"
+    facts = {
+        "statistic": f"{result.statistic:.5g}",
+        "p-value": f"<= {pvalue}" if is_bound(result) else pvalue,
+        "method": f"{result.method} ({result._law})",
+        "rows": str(result.n),
+        "effect size": effect,
+    }
+    return Description(f"{ALL_TITLES[result.test]} test", facts, result.notes)
 
 # %% ../../nbs/core/results.ipynb #bc3e5444
 _Test = TypeVar("_Test", bound=Callable[..., object])

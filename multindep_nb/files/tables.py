@@ -13,7 +13,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError, Option, check_choice, check_count, message_of, option
+from multindep_nb.core.errors import (
+    InputError,
+    Message,
+    Option,
+    check_choice,
+    check_count,
+    message_of,
+    option,
+)
 from ..core.names import Floats
 from .cells import MISSING_LABELS, choose_decimal, is_missing, tidy, to_number
 from .delimited import split_text
@@ -84,7 +92,7 @@ def _also_skipping(skipped: set[int], error: InputError) -> InputError:
         if isinstance(part, Option):
             is_added = skipped and part.name == "skip_rows"
             part = option(part.name, sorted({*skipped, *_several(part.value)}) if is_added else part.value)
-        message += part
+        message = Message.of(message, part)
     return InputError(message)
 
 # %% ../../nbs/files/tables.ipynb #2babf791

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError, LimitError, WorkError, check_tests, message_of, option
+from ..core.frames import Comparison
 from ..core.names import TITLES, Seed
-from ..core.report import Comparison
 from ..core.results import TestResult
 from ..core.work import progress, work_limit
 from .pvalues import check_resamples, check_seed

@@ -23,7 +23,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..core.errors import InputError
-from .canvas import Numbers, as_html
+from ..report.style import as_html
+from .canvas import Numbers
 from .controls import slider_labels, wrapped
 from .style import RED, STYLE
 

@@ -16,18 +16,19 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from ..core.display import format_pvalue, printable
+from ..core.display import printable
 from ..core.errors import InputError, check_choice, check_count
 from ..core.inputs import two_blocks
 from ..core.names import Floats
 from ..core.work import work_limit
 from ..efficiency.options import check_number, check_numbers
 from ..independence.compare import INDEPENDENCE_TESTS
+from ..report.cells import format_pvalue
+from ..report.style import as_label
 from multindep_nb.viz.canvas import (
     FLOOR,
     MAIN_TESTS,
     Numbers,
-    as_label,
     axes_or_new,
     chosen_tests,
     pvalue_axis,

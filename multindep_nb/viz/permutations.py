@@ -14,12 +14,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from ..core.display import format_pvalue
 from ..core.errors import InputError, check_choice
 from ..core.names import TITLES, Seed
 from ..core.results import TestResult
 from ..core.work import work_limit
 from ..independence.compare import INDEPENDENCE_TESTS
+from ..report.cells import format_pvalue
 from .canvas import Numbers, axes_or_new, styled, titles
 from .controls import data_sets, menu, slider
 from .explorer import PATIENCE, Explorer

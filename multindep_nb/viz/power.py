@@ -19,7 +19,8 @@ from ..core.names import Floats, Seed
 from ..efficiency.alternatives import Distributions, MixingModel
 from ..efficiency.power import limiting_power
 from ..efficiency.simulation import simulate_power
-from .canvas import MAIN_TESTS, Numbers, as_html, axes_or_new, chosen_tests, styled, titles
+from ..report.style import as_html
+from .canvas import MAIN_TESTS, Numbers, axes_or_new, chosen_tests, styled, titles
 from .controls import distribution_control, slider, tests_control
 from .explorer import Explorer
 from .style import GREY, line_style

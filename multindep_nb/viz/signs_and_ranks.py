@@ -21,7 +21,8 @@ from ..estimators.hettmansperger_randles import fit_center
 from ..estimators.shapes import rank_shape
 from ..estimators.signs_ranks import spatial_ranks, spatial_signs
 from ..estimators.spatial_median import spatial_median
-from .canvas import Numbers, as_label, new_figure, styled, titles
+from ..report.style import as_label
+from .canvas import Numbers, new_figure, styled, titles
 from .controls import menu, slider, tick
 from .explorer import Explorer
 from .style import BLACK, BLUE, GREEN, GREY, ORANGE, PINK

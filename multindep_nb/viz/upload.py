@@ -12,19 +12,21 @@ from typing import TYPE_CHECKING, Any
 import ipywidgets as widgets
 
 from ..core.display import printable
-from ..core.errors import InputError, Option, message_of, option, worded
+from ..core.errors import Advice, Function, InputError, Option, message_of, option, worded
 from ..core.names import TITLES
 from ..core.work import work_limit
-from ..files.analysis import Analysis, Question, offered_tests
 from ..files.columns import select_blocks, select_design
 from ..files.options import READING, read_as_typed, typed_numbers
 from ..files.sources import Source, check_size, read_bytes
 from ..null.pvalues import METHODS
-from .canvas import MAIN_TESTS, as_html
+from ..report.analysis import Analysis, Question, offered_tests
+from ..report.cells import QUESTIONS, in_words
+from ..report.page import FIGURE, answer_png, preview_html, report_html
+from ..report.style import as_html
+from .canvas import MAIN_TESTS
 from .chooser import FileChooser
 from .controls import Group, look, menu, slider, wrapped
 from .explorer import PATIENCE, Explorer, text_box
-from .report import FIGURE, answer_png, preview_html, report_html
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -45,8 +47,12 @@ _DESIGN = {"minus": "Minus", "strata": "Strata", "clusters": "Clusters", "given"
 _QUESTIONS = {"Are x and y related?": "independence", "Do the centres differ?": "location"}
 
 
-def _as_control(advice: Option) -> str:
+def _as_control(advice: Advice) -> str:
     """Advice in terms of the boxes and the menus."""
+    if isinstance(advice, Function):
+        commands = [QUESTIONS.get(name) for name in advice.names]
+        questions = [f'the question "{text}"' for text, command in _QUESTIONS.items() if command in commands]
+        return " or ".join(questions) or in_words(advice)
     values = advice.value if isinstance(advice.value, list) else [advice.value]
     words = [str(value) for value in values if value is not None]
     text = ",".join(TITLES[word] if advice.name == "tests" else word for word in words)

@@ -16,7 +16,7 @@ from scipy import stats
 import multindep_nb as mi
 from multindep_nb import cli
 from multindep_nb.core.errors import option
-from multindep_nb.files import analysis
+from multindep_nb.report import analysis
 from multindep_nb.viz import upload
 
 RNG = np.random.default_rng(0)
