@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from scipy import stats
 
 import multindep_nb as mi
 from multindep_nb.independence.compare import INDEPENDENCE_TESTS
@@ -72,6 +73,18 @@ ON_ONE_BLOCK = (
 )
 
 
+FEWEST_SAMPLES = 200  # with these, a size of 18% is noticed 99 times in 100, and a size of 0 always
+FALSE_ALARM = 0.0005  # on each side, so that a change of seeds seldom fails any of a hundred checks
+
+
+def is_share(events, chance):
+    """Whether the events are neither too many nor too few for independent trials with this chance."""
+    assert len(events) >= FEWEST_SAMPLES, f"{len(events)} samples are too few; draw {FEWEST_SAMPLES} or more"
+    fewest, most = stats.binom.interval(1 - 2 * FALSE_ALARM, len(events), chance)
+    return fewest <= np.count_nonzero(events) <= most
+
+
 def holds_level(pvalues, alpha=0.05):
-    """Whether the share of rejections is no more than 3.3 standard errors above alpha."""
-    return np.mean(np.array(pvalues) <= alpha) <= alpha + 3.3 * np.sqrt(alpha * (1 - alpha) / len(pvalues))
+    """Whether these p-values of true hypotheses reject neither too often nor too seldom."""
+    pvalues = np.asarray(pvalues)
+    return ((pvalues >= 0) & (pvalues <= 1)).all() and is_share(pvalues <= alpha, alpha)

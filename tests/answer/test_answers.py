@@ -58,12 +58,9 @@ def test_the_exact_pvalues_of_all_pairings_are_those_of_a_valid_test(kind):
 
 
 def test_the_curves_for_large_samples_hold_the_level():
-    assert holds_level(
-        [
-            mi.independence_test(heavy(s, 450, 1), heavy(s + 99, 450, 1), method="moments").pvalue
-            for s in range(60)
-        ]
-    )
+    samples = heavy(0, 300 * 410, 1).reshape(300, 410), heavy(1, 300 * 410, 1).reshape(300, 410)
+    found = [mi.independence_test(x, y, method="moments").pvalue for x, y in zip(*samples, strict=True)]
+    assert holds_level(found)
 
 
 @pytest.mark.parametrize("method", ["permutation", "moments"])
@@ -152,8 +149,8 @@ def test_a_tiny_third_group_does_not_hide_a_shift_between_correlated_columns():
 
 def test_skewed_groups_with_one_median_and_unequal_spreads():
     wide = np.arange(180) < 30
-    samples = np.exp(np.random.default_rng(0).normal(size=(30, 180, 8)) * np.where(wide, 1, 1 / 3)[:, None])
-    answers = [mi.location_test(x, wide, **FEW) for x in samples]
+    samples = np.exp(np.random.default_rng(0).normal(size=(200, 180, 8)) * np.where(wide, 1, 1 / 3)[:, None])
+    answers = [mi.location_test(x, wide, rng=seed, **FEW) for seed, x in enumerate(samples)]
     assert holds_level([answer.pvalue for answer in answers]) and "skewed" in answers[0].notes[0]
 
 

@@ -52,16 +52,16 @@ def test_the_table_shows_where_a_pattern_lies(pattern, relation):
 
 
 def test_columns_that_do_not_differ_are_seldom_named():
-    groups, found = np.arange(30) < 10, []
-    for seed in range(60):
-        x = heavy(seed, 30, 80) * np.where(groups, 3, 1)[:, None] + np.outer(
-            groups, 20 * (np.arange(80) < 20)
+    groups, found, shifts = np.arange(30) < 10, [], []
+    for seed in range(200):
+        x = heavy(seed, 30, 40) * np.where(groups, 3, 1)[:, None] + np.outer(
+            groups, 20 * (np.arange(40) < 10)
         )
-        table = mi.location_test(x, groups, **FEW).by_column()
-        real = table["column"].isin([f"x{c}" for c in range(20)])
-        assert table["shift"][real].mean() == pytest.approx(20, abs=2)
+        table = mi.location_test(x, groups, rng=seed, **FEW).by_column()
+        real = table["column"].isin([f"x{c}" for c in range(10)])
+        shifts.append(table["shift"][real].mean())
         found.append(table["pvalue"][~real].min())
-    assert holds_level(found)
+    assert holds_level(found) and shifts == pytest.approx([20] * 200, abs=2)
 
 
 def test_pairs_are_tested_alone_and_adjusted_by_holm():

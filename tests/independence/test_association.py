@@ -58,10 +58,14 @@ def test_rv_with_more_columns_than_rows(matrix):
     def sample(seed):
         return heavy([seed, 0], 15, 40, df=30), heavy([seed, 1], 15, 20, df=30)
 
-    assert mi.association_test(*sample(0), matrix=matrix).statistic == pytest.approx(
-        plain.association(*sample(0), matrix, "rv")
-    )
-    assert holds_level([mi.association_test(*sample(seed), matrix=matrix).pvalue for seed in range(200)])
+    def permuted(seed, n_resamples):
+        options = {"method": "permutation", "n_resamples": n_resamples, "rng": seed}
+        return mi.association_test(*sample(seed), matrix=matrix, **options)
+
+    limit = mi.association_test(*sample(0), matrix=matrix)
+    assert limit.statistic == pytest.approx(plain.association(*sample(0), matrix, "rv"))
+    assert limit.critical_value() > permuted(0, 999).critical_value() and "conservative" in limit.notes[0]
+    assert holds_level([permuted(seed, 19).pvalue for seed in range(200)])
 
 
 def test_collinear_ranks_are_named():

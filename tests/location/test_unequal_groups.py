@@ -72,9 +72,8 @@ def test_groups_that_do_not_overlap():
 
 @pytest.mark.parametrize("k", [3, 60])
 def test_the_level_holds_under_unequal_spreads(k):
-    assert holds_level(
-        [mi.location_test(unequal(s, k)[10:60], SMALL[10:60], n_resamples=39).pvalue for s in range(150)]
-    )
+    found = [mi.location_test(unequal(s, k)[10:60], SMALL[10:60], n_resamples=39, rng=s) for s in range(300)]
+    assert holds_level([answer.pvalue for answer in found])
 
 
 @pytest.mark.parametrize("test", [mi.kruskal_test, mi.mood_test, mi.manova_test])

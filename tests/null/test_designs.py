@@ -126,25 +126,27 @@ def test_no_method_ignores_clusters(key, family):
 
 def test_the_level_holds_for_unequal_clusters_and_for_covariates():
     rng, found = np.random.default_rng(0), []
-    for _ in range(150):
+    for _ in range(300):
         clusters, z = np.repeat(range(10), rng.integers(1, 9, 10)), rng.normal(size=(30, 2))
         x, y = (rng.normal(size=10)[clusters] + rng.normal(size=len(clusters)) for _ in range(2))
         u, v = (z.sum(axis=1) + rng.normal(size=30) for _ in range(2))
+        options = FEW | {"rng": rng}
         answers = [
-            mi.independence_test(x, y, clusters=clusters, **FEW),
-            mi.location_test(x, clusters % 2, clusters=clusters, **FEW),
-            mi.independence_test(u, v, given=z, **FEW),
-            mi.location_test(u, z[:, 0] + rng.normal(size=30) > 0, given=z, **FEW),
+            mi.independence_test(x, y, clusters=clusters, **options),
+            mi.location_test(x, clusters % 2, clusters=clusters, **options),
+            mi.independence_test(u, v, given=z, **options),
+            mi.location_test(u, z[:, 0] + rng.normal(size=30) > 0, given=z, **options),
         ]
         found.append([answer.pvalue for answer in answers])
-    assert all(map(holds_level, np.transpose(found)))
+    for pvalues in np.transpose(found):
+        assert holds_level(pvalues) and holds_level(pvalues, 0.25)
 
 
 def test_yes_or_no_answers_that_both_rise_with_a_covariate():
     rng, found = np.random.default_rng(0), []
-    for z in rng.normal(size=(100, 60, 1)):
+    for z in rng.normal(size=(200, 60, 1)):
         x, y = 1.5 * z + rng.normal(size=(2, 60, 2)) > 0
-        answer = mi.independence_test(x, y, given=z, **FEW)
+        answer = mi.independence_test(x, y, given=z, **FEW | {"rng": rng})
         found.append(answer.pvalue)
     assert holds_level(found) and any("ranks were removed too" in note for note in answer.notes)
 

@@ -32,7 +32,7 @@ def test_permutation_p_values_are_uniform_at_twelve_rows_under_heavy_tails(key):
         except mi.InputError:  # the ranks of two columns can coincide
             return 1.0
 
-    pvalues = [pvalue(seed) for seed in range(60 if "oja" in key else 300)]
+    pvalues = [pvalue(seed) for seed in range(200 if "oja" in key else 300)]
     assert holds_level(pvalues) and holds_level(pvalues, 0.25)
     assert np.mean(pvalues) == pytest.approx(0.525, abs=1.1 / np.sqrt(len(pvalues)))
 
