@@ -37,7 +37,7 @@ class Entry(NamedTuple):
     printed: float
 
     def compute(self) -> float:
-        """The package's value for the same case."""
+        """The package's value for the case that the printed number describes."""
         if self.quantity == "rank_constant":
             return rank_constant(self.dist, self.p)
         if self.q is None:

@@ -130,7 +130,8 @@ def _run(args: argparse.Namespace) -> None:
     if not args.brief:
         insist = is_table_alone or (args.tests is not None and not args.given)
         may_be_unseen = is_table_alone or (insist and not is_text)
-        analysis.add_table(args.tests, insist=insist, answer="the answer" + " of --brief" * may_be_unseen)
+        answer = "the answer of --brief" if may_be_unseen else "the answer"
+        analysis.add_table(args.tests, insist=insist, answer=answer)
     if args.report:
         from multindep_nb.report.page import report_page  # matplotlib is slow to import
 

@@ -38,7 +38,7 @@ TITLES = {
     "mood": "Mood",
     "kruskal": "Kruskal-Wallis",
 }
-# The tests that are not the papers', and stand in no table of comparisons.
+# With the tests that are not the papers'. They have no limiting power, and stand in no default table.
 ALL_TITLES = TITLES | {
     "brunner_munzel": "Brunner-Munzel",
     "brunner_munzel_trace": "Brunner-Munzel trace",

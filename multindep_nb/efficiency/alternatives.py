@@ -82,14 +82,18 @@ class MixingModel:
 
 # %% ../../nbs/efficiency/alternatives.ipynb #6a1ab7f4
 class Gains(NamedTuple):
-    """The slope and the spread of a score in one block."""
+    """The two numbers through which a block's scores decide the power of a test.
+
+    `slope` is the rate at which the mean score moves when the block is shifted. `spread` is the covariance of
+    the score with the observation. Both are for a score of unit variance in each coordinate.
+    """
 
     slope: float
     spread: float
 
 
 def drift(model: MixingModel, x: Gains, y: Gains) -> Floats:
-    """The limiting mean of the standardized cross-covariance of the scores, for delta = 1."""
+    """The limiting mean of the two blocks' standardized cross-covariance of scores, at an effect of 1/sqrt(n)."""
     into_x = x.slope * y.spread * np.linalg.solve(model.root_x, model.m1 @ model.root_y)
     into_y = x.spread * y.slope * np.linalg.solve(model.root_y, model.m2 @ model.root_x)
     total: Floats = into_x + into_y.T

@@ -31,18 +31,18 @@ from ..independence.rank_scores import score_values
 
 # %% ../../nbs/efficiency/constants.ipynb #811a8e72
 def value_gains(dist: ScaleMixture, k: int) -> Gains:
-    """The slope and the spread of the centred observations."""
+    """The `Gains` of centred observations from `dist` in `k` dimensions."""
     deviation = math.sqrt(dist.scale_moment(2))
     return Gains(1 / deviation, deviation)
 
 # %% ../../nbs/efficiency/constants.ipynb #9af113b7
 def sign_slope(dist: ScaleMixture, k: int) -> float:
-    """The slope of the spatial signs."""
+    """The rate at which the mean standardized spatial sign moves when `dist`, in `k` dimensions, is shifted."""
     return chi_moment(1, k) / math.sqrt(k) * dist.scale_moment(-1)
 
 
 def sign_gains(dist: ScaleMixture, k: int) -> Gains:
-    """The slope and the spread of the spatial signs."""
+    """The `Gains` of the spatial signs of `dist` in `k` dimensions."""
     return Gains(sign_slope(dist, k), dist.radius_moment(1, k) / math.sqrt(k))
 
 # %% ../../nbs/efficiency/constants.ipynb #b90b0135
@@ -51,7 +51,7 @@ _CELLS = 1024
 
 @remembered
 def _overlap_law(dist: ScaleMixture, step: float) -> Floats:
-    """The probabilities of the overlap, on an even grid of angles arcsin(rho)."""
+    """The law of the correlation rho of x1 - x2 with x1 - x3, given the three scales, on a grid of arcsin(rho)."""
     scales, weights = mixing_rule(dist.mixing_law(), step, powers=(0,))
     pair_weights, mass = np.outer(weights, weights).ravel(), np.zeros(_CELLS + 2)
     for scale, weight in zip(scales, weights, strict=True):
@@ -66,7 +66,10 @@ def _overlap_law(dist: ScaleMixture, step: float) -> Floats:
 
 
 def overlap_mean(dist: ScaleMixture, function: Callable[[Floats], Floats]) -> Floats:
-    """The mean of a function of the overlap. It may return several rows of values, for as many means."""
+    """The mean of `function(rho)`, where rho is the correlation of x1 - x2 with x1 - x3 given their scales.
+
+    The x are three draws from `dist`. The function may return several rows of values, for as many means.
+    """
     values = function(np.sin(np.linspace(0, np.pi / 2, _CELLS + 1)))
     return refine(lambda step: values @ _overlap_law(dist, step), f"the ranks of {dist!r}")
 
@@ -107,13 +110,13 @@ def rank_constant(dist: ScaleMixture, k: int) -> float:
 
 # %% ../../nbs/efficiency/constants.ipynb #27e94b65
 def rank_slope(dist: ScaleMixture, k: int) -> float:
-    """The slope of the spatial ranks."""
+    """The rate at which the mean standardized spatial rank moves when `dist`, in `k` dimensions, is shifted."""
     return chi_moment(1, k) / math.sqrt(k * rank_constant(dist, k)) * pair_scale_moment(dist.mixing_law(), -1)
 
 
 @remembered
 def rank_gains(dist: ScaleMixture, k: int) -> Gains:
-    """The slope and the spread of the spatial ranks."""
+    """The `Gains` of the spatial ranks of `dist` in `k` dimensions."""
     factor, law = chi_moment(1, k) / math.sqrt(k * rank_constant(dist, k)), dist.mixing_law()
     return Gains(factor * pair_scale_moment(law, -1), factor * pair_scale_moment(law, 1) / 2)
 
@@ -126,7 +129,7 @@ def _score_values(score: Callable[[Floats], Floats], u: Floats) -> Floats:
 
 # %% ../../nbs/efficiency/constants.ipynb #dfa7c8f2
 def score_gains(dist: ScaleMixture, k: int, score: Callable[[Floats], Floats]) -> Gains:
-    """The slope and the spread of the signs, weighted by `score` of the rank of the radius."""
+    """The `Gains` of spatial signs that are weighted by `score` of the rank of the distance from the centre."""
     law = dist.mixing_law()
     shortest, longest = np.sqrt(special.chdtri(k, [1 - 1e-11, 1e-13]))
 
@@ -148,11 +151,11 @@ def score_gains(dist: ScaleMixture, k: int, score: Callable[[Floats], Floats]) -
 
 @remembered
 def wilcoxon_gains(dist: ScaleMixture, k: int) -> Gains:
-    """The slope and the spread of Wilcoxon's scores."""
+    """The `Gains` of Wilcoxon's scores, for `dist` in `k` dimensions."""
     return score_gains(dist, k, lambda u: u)
 
 
 @remembered
 def van_der_waerden_gains(dist: ScaleMixture, k: int) -> Gains:
-    """The slope and the spread of van der Waerden's scores."""
+    """The `Gains` of van der Waerden's scores, for `dist` in `k` dimensions."""
     return score_gains(dist, k, lambda u: np.sqrt(2 * special.gammaincinv(k / 2, u)))

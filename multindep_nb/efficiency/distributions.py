@@ -38,7 +38,9 @@ def pair_scale_moment(law: Any, power: float) -> float:
 
 # %% ../../nbs/efficiency/distributions.ipynb #09a9325d
 def radial_law(r: Floats, k: int, scales: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
-    """The distribution function, the density and the location score at the radii `r`."""
+    """At the distances `r` from the centre of a mixture of `k`-variate normal laws with these `scales`: the
+    distribution function and the density of the distance, and the rate at which the log density falls.
+    """
     half_square = np.minimum(r[:, None] / scales, 1e150) ** 2 / 2
     log_terms = np.log(weights) - k * np.log(scales) - half_square
     largest = log_terms.max(axis=1)

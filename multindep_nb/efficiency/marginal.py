@@ -28,7 +28,11 @@ def rank_correlations(dist: ScaleMixture, correlation: Floats) -> dict[str, Floa
 
 # %% ../../nbs/efficiency/marginal.ipynb #21134cac
 def _axes(dist: ScaleMixture, root: Floats, matrix: str | None) -> tuple[Floats, Floats]:
-    """For one block, the eigenvalues, and the map from the spherical drift to standardized axes."""
+    """The eigenvalues of a block's Spearman matrix relative to its rank correlation `matrix`, and a map.
+
+    The map takes a shift of the spherical block to the eigenvectors, scaled to unit variance. `root` is a
+    square root of the block's scatter matrix.
+    """
     from scipy.linalg import eigh
 
     root = root / np.linalg.norm(root, axis=1, keepdims=True)
@@ -38,7 +42,10 @@ def _axes(dist: ScaleMixture, root: Floats, matrix: str | None) -> tuple[Floats,
 
 
 def marginal_limit(test: str, model: MixingModel) -> tuple[Floats, Floats]:
-    """The weights and the noncentralities, for delta = 1, of a test such as "kendall_rv"."""
+    """The limit of a test on the ranks of single columns, such as "kendall_rv", at an effect of 1/sqrt(n).
+
+    It is a weighted sum of chi-squares, given as their weights and their noncentralities.
+    """
     matrix, measure = ("spearman", "cn") if test == "puri_sen" else test.split("_")
     values_x, axes_x = _axes(model.dist_x, model.root_x, matrix if measure == "cn" else None)
     values_y, axes_y = _axes(model.dist_y, model.root_y, None if measure == "rv" else matrix)

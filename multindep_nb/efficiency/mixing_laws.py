@@ -56,7 +56,10 @@ def _normal_score_rule(law: Any, step: float) -> tuple[Floats, Floats]:
 
 # %% ../../nbs/efficiency/mixing_laws.ipynb #b30dc5d0
 def mixing_rule(law: Any, step: float, powers: tuple[int, ...] = ()) -> tuple[Floats, Floats]:
-    """Scales and weights that stand for a mixing law. With `powers`, only those that matter to them."""
+    """The points and weights of a quadrature over the scale of an observation, whose square follows `law`.
+
+    With `powers`, the points that add nothing to those moments of the scale are left out.
+    """
     scales, weights = _normal_score_rule(law, step) if _is_continuous(law) else _listed_rule(law)
     if not powers:
         return scales, weights
@@ -66,7 +69,7 @@ def mixing_rule(law: Any, step: float, powers: tuple[int, ...] = ()) -> tuple[Fl
 
 # %% ../../nbs/efficiency/mixing_laws.ipynb #58b800e4
 def mixing_mean(law: Any, values: Callable[[Floats, Floats], Floats], what: str) -> float:
-    """The mean of the positive `values(scales, weights)` over a mixing law, which may be infinite."""
+    """The mean, perhaps infinite, of the positive `values(scales, weights)` when squared scales follow `law`."""
 
     def estimate(step: float) -> float:
         scales, weights = mixing_rule(law, step)
@@ -86,7 +89,7 @@ def mixing_mean(law: Any, values: Callable[[Floats, Floats], Floats], what: str)
 
 # %% ../../nbs/efficiency/mixing_laws.ipynb #a9974bfa
 def draw_scales(law: Any, n: int, rng: np.random.Generator) -> Floats:
-    """Draw `n` scales from a mixing law."""
+    """Draw `n` scales whose squares follow `law`."""
     if not _is_continuous(law):
         scales, weights = _listed_rule(law)
         return rng.choice(scales, size=n, p=weights)

@@ -71,7 +71,7 @@ ScoreFunctions: TypeAlias = Score | tuple[Score, Score]
 
 
 class LocalLimit(NamedTuple):
-    """The weights of the chi-squares in a limit, and their noncentralities when delta is 1."""
+    """A statistic's limit at an effect of 1/sqrt(n): the weights and noncentralities of a sum of chi-squares."""
 
     weights: Floats
     noncentralities: Floats
@@ -92,7 +92,7 @@ def _custom_gains(model: MixingModel, score: ScoreFunctions | None) -> tuple[Gai
 
 # %% ../../nbs/efficiency/noncentrality.ipynb #3187fdc7
 def independence_limit(test: str, model: MixingModel, score: ScoreFunctions | None = None) -> LocalLimit:
-    """The limit of a test of independence under the mixing model."""
+    """The limiting law of a test of independence when each block leaks into the other, as `model` says."""
     _check_moments(test, model.dist_x)
     _check_moments(test, model.dist_y)
     if test == "rank_score":
@@ -119,7 +119,7 @@ def local_limit(
     score: ScoreFunctions | None,
     **matrices: ArrayLike | None,
 ) -> LocalLimit:
-    """The limit of any test, after checking that the options suit it."""
+    """The limiting law of any test at an effect of 1/sqrt(n), after checking that the options suit it."""
     check_choice("test", test, TITLES)
     if score is not None and test != "rank_score":
         raise InputError(f'score= goes with test "rank_score", not {test!r}')

@@ -23,7 +23,7 @@ from ..null.weighted_chi_square import WeightedChiSquare
 
 # %% ../../nbs/efficiency/power.ipynb #59b803f2
 def _power_curve(limit: LocalLimit, alpha: float, copies: int) -> Callable[[Any], Any]:
-    """The limiting power as a function of one delta or an array. `copies` multiplies the degrees of freedom."""
+    """The limiting power as a function of delta = effect * sqrt(n). `copies` multiplies the degrees of freedom."""
     from scipy import stats
 
     weights, shifts = limit
@@ -43,7 +43,7 @@ def _power_curve(limit: LocalLimit, alpha: float, copies: int) -> Callable[[Any]
 
 # %% ../../nbs/efficiency/power.ipynb #b87ce62a
 def _copies(test: str, n_groups: int | None) -> int:
-    """How many times the dimension goes into the degrees of freedom."""
+    """The degrees of freedom for each column: one less than the number of groups, or 1 if there are none."""
     if n_groups is None:
         return 1
     if test not in SEVERAL_SAMPLES:

@@ -118,7 +118,7 @@ def _table(
     labels: Sequence[str], cases: Sequence[tuple[int, float]], alpha: float,
     pvalues: Floats, errors: dict[int, str],
 ) -> DataFrame:  # fmt: skip
-    """The tidy table, with a warning for each test that ever failed."""
+    """The frame that `simulate_power` returns. It warns of each test that ever failed."""
     import pandas as pd
 
     failed, count = np.isnan(pvalues), pvalues.shape[2]
@@ -152,8 +152,9 @@ def simulate_power(
     Parameters
     ----------
     tests : str, function, or a list or dict of them
-        Keys as for `limiting_power`, such as "spearman" or "kruskal", or functions that take the data and
-        return a p-value, or a result with a `pvalue`. The keys of a dict label its tests.
+        Keys as for `compare_independence` and `compare_location`, such as "spearman" or "energy", or
+        functions that take the data and return a p-value, or a result with a `pvalue`. The keys of a dict
+        label its tests.
     dist, p, q, m1, m2, scatter_x, scatter_y, score, n_groups
         As for `limiting_power`: a distribution such as `StudentT(5)`, the numbers of columns (`p` alone
         for a test of location), and the alternative. The distribution needs no moments.

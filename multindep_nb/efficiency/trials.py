@@ -19,9 +19,9 @@ from ..core.names import Floats, Ints
 from .alternatives import Distributions, MixingModel
 from .distributions import ScaleMixture, check_distribution
 from .noncentrality import ScoreFunctions
-from ..independence.compare import INDEPENDENCE_TESTS
+from ..independence.compare import ALL_INDEPENDENCE_TESTS, INDEPENDENCE_TESTS
 from ..independence.rank_scores import rank_score_test
-from ..location.compare import ONE_SAMPLE_TESTS, SEVERAL_SAMPLE_TESTS
+from ..location.compare import ALL_SEVERAL_SAMPLE_TESTS, ONE_SAMPLE_TESTS, SEVERAL_SAMPLE_TESTS
 from ..null.pvalues import METHODS, check_resamples
 
 # %% ../../nbs/efficiency/trials.ipynb #26803193
@@ -35,6 +35,16 @@ _FAMILIES = {
     "several samples": SEVERAL_SAMPLE_TESTS,
 }
 _KEYS: dict[str, Function] = {key: test for family in _FAMILIES.values() for key, test in family.items()}
+# Each is wrapped, to tell it from the same function passed by the user.
+_BY_KEY_ALONE: dict[str, tuple[str, Function]] = {
+    key: (name, partial(test))
+    for name, family in {
+        "independence": ALL_INDEPENDENCE_TESTS,
+        "several samples": ALL_SEVERAL_SAMPLE_TESTS,
+    }.items()
+    for key, test in family.items()
+    if key not in _KEYS
+}
 
 
 def _bare(test: Function) -> Function:
@@ -42,6 +52,9 @@ def _bare(test: Function) -> Function:
 
 
 def _family(test: Function) -> str | None:
+    for name, ours in _BY_KEY_ALONE.values():
+        if test is ours:
+            return name
     return next((name for name, ours in _FAMILIES.items() if _bare(test) in map(_bare, ours.values())), None)
 
 # %% ../../nbs/efficiency/trials.ipynb #f1cd6eff
@@ -53,7 +66,7 @@ def _label(test: object) -> str:
 
 
 def named_tests(tests: Tests, score: ScoreFunctions | None) -> dict[str, Function]:
-    """The tests as functions, by their labels."""
+    """The `tests` of `simulate_power` as functions, by the label of each in the table."""
     if not isinstance(tests, Mapping):
         listed = list(tests) if isinstance(tests, Iterable) and not isinstance(tests, str) else [tests]
         tests = {_label(test): test for test in listed}
@@ -63,7 +76,8 @@ def named_tests(tests: Tests, score: ScoreFunctions | None) -> dict[str, Functio
         raise InputError("tests must name at least one test")
     if (score is not None) != ("rank_score" in tests.values()):
         raise InputError('test "rank_score" and score=, a function on (0, 1) or a pair of them, go together')
-    known = _KEYS | {"rank_score": partial(rank_score_test, score=score or "")}
+    known = _KEYS | {key: test for key, (_, test) in _BY_KEY_ALONE.items()}
+    known["rank_score"] = partial(rank_score_test, score=score or "")
     for test in tests.values():
         if not callable(test):
             check_choice("a test that is not a function", test, known)

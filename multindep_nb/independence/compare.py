@@ -17,6 +17,7 @@ from ..core.results import TestResult
 from ..core.study import read_study
 from ..estimators.standardize import standardize
 from .association import association_test
+from .distance_covariance import distance_covariance_test
 from .interdirections import interdirection_test
 from .kendall import kendall_test
 from .puri_sen import puri_sen_test
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 # %% auto #0
-__all__ = ['INDEPENDENCE_TESTS', 'compare_independence']
+__all__ = ['INDEPENDENCE_TESTS', 'ALL_INDEPENDENCE_TESTS', 'compare_independence']
 
 # %% ../../nbs/independence/compare.ipynb #4db13a71
 INDEPENDENCE_TESTS: dict[str, Callable[..., TestResult]] = {
@@ -51,6 +52,11 @@ INDEPENDENCE_TESTS: dict[str, Callable[..., TestResult]] = {
         for measure in ("rv", "sl", "cn")
     },
 }
+# With those that are run only when they are named.
+ALL_INDEPENDENCE_TESTS: dict[str, Callable[..., TestResult]] = {
+    **INDEPENDENCE_TESTS,
+    "distance_covariance": distance_covariance_test,
+}
 
 # %% ../../nbs/independence/compare.ipynb #4ea458c0
 def compare_independence(
@@ -68,6 +74,7 @@ def compare_independence(
         From "wilks", "pillai", "puri_sen", "quadrant", "wilcoxon", "van_der_waerden", "kendall", "spearman",
         "interdirection_" followed by "quadrant", "kendall" or "spearman", and "kendall" or "spearman"
         followed by "_rv", "_sl" or "_cn". By default all that suit the data and take a few seconds at most.
+        "distance_covariance" is run only when it is named.
     strata, clusters : array-like of length n, optional
         The design, which every test follows. `p_asymptotic` is NaN for a test that has no large-sample law
         for it.
@@ -100,6 +107,7 @@ def compare_independence(
             advice = ", as does " + option("tests", ["spearman_rv"]) if block.k > max(2, block.n - 2) else ""
             raise pointing_to("independence_test", InputError(message_of(error) + advice)) from None
     known = {
-        key: partial(test, x, y, **design, nan_policy=nan_policy) for key, test in INDEPENDENCE_TESTS.items()
+        key: partial(test, x, y, **design, nan_policy=nan_policy)
+        for key, test in ALL_INDEPENDENCE_TESTS.items()
     }
-    return compare(known, tests, n_resamples, rng, "independence_test")
+    return compare(known, tests, n_resamples, rng, "independence_test", INDEPENDENCE_TESTS)

@@ -46,7 +46,7 @@ class Stop(Exception):
 
 # %% ../../nbs/labs/checks.ipynb #3b84d1b3
 def given(answer: Any) -> Any:
-    """`answer`, unless it is still missing."""
+    """Return the student's `answer`, or stop the check if it has not been written yet."""
     if answer is ...:
         raise Stop("Put your answer in place of the three dots, and run the cell again.", "No answer yet")
     if answer is None:

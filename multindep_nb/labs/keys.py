@@ -310,7 +310,7 @@ def _rows(test: str, dist: ScaleMixture, power: float = 0.9) -> int:
 
 @exercise
 def check_sample_size(rows: Any) -> str:
-    """The rows for Spearman's test in the lab's study."""
+    """Check the number of rows that Spearman's test needs in the study of the lab on planning."""
     mistakes = {
         "You gave the correlation as the effect. The effect is half of it.": _rows("spearman", StudentT(5))
         / 4,

@@ -16,6 +16,8 @@ from ..core.inputs import point
 from ..core.names import Seed
 from ..core.results import TestResult
 from ..core.study import read_study
+from .brunner_munzel import brunner_munzel_test
+from .energy import energy_test
 from .one_sample import hotelling_test, sign_test, signed_rank_test
 from .several_samples import kruskal_test, manova_test, mood_test
 
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 # %% auto #0
-__all__ = ['ONE_SAMPLE_TESTS', 'SEVERAL_SAMPLE_TESTS', 'compare_location']
+__all__ = ['ONE_SAMPLE_TESTS', 'SEVERAL_SAMPLE_TESTS', 'ALL_SEVERAL_SAMPLE_TESTS', 'compare_location']
 
 # %% ../../nbs/location/compare.ipynb #d28afefc
 ONE_SAMPLE_TESTS: dict[str, Callable[..., TestResult]] = {
@@ -35,6 +37,12 @@ SEVERAL_SAMPLE_TESTS: dict[str, Callable[..., TestResult]] = {
     "manova": manova_test,
     "mood": mood_test,
     "kruskal": kruskal_test,
+}
+# With those that are run only when they are named.
+ALL_SEVERAL_SAMPLE_TESTS: dict[str, Callable[..., TestResult]] = {
+    **SEVERAL_SAMPLE_TESTS,
+    "brunner_munzel": brunner_munzel_test,
+    "energy": energy_test,
 }
 
 # %% ../../nbs/location/compare.ipynb #27803019
@@ -55,7 +63,8 @@ def compare_location(
     mu : array-like of length p, optional
         The centre to test when there are no groups; by default the origin.
     tests : list of str, optional
-        From "hotelling", "sign" and "signed_rank", or with groups "manova", "mood" and "kruskal".
+        From "hotelling", "sign" and "signed_rank", or with groups "manova", "mood" and "kruskal". With groups,
+        "brunner_munzel" and "energy" are run only when they are named.
     strata, clusters : array-like of length n, optional
         The design, which every test follows. `p_asymptotic` is NaN for a test that has no large-sample law
         for it. Strata need `groups`.
@@ -86,10 +95,12 @@ def compare_location(
         )  # fmt: skip
     # A fault of the input is no test's refusal, and another test would not mend it.
     if groups is None:
-        family, second, design = ONE_SAMPLE_TESTS, mu, {"clusters": clusters}
+        family, default = ONE_SAMPLE_TESTS, ONE_SAMPLE_TESTS
+        second, design = mu, {"clusters": clusters}
         point(mu, read_study(nan_policy, x=x, **design).x, "mu")
     else:
-        family, second, design = SEVERAL_SAMPLE_TESTS, groups, {"strata": strata, "clusters": clusters}
+        family, default = ALL_SEVERAL_SAMPLE_TESTS, SEVERAL_SAMPLE_TESTS
+        second, design = groups, {"strata": strata, "clusters": clusters}
         read_study(nan_policy, x=x, groups=groups, **design)
     known = {key: partial(test, x, second, **design, nan_policy=nan_policy) for key, test in family.items()}
-    return compare(known, tests, n_resamples, rng, "location_test")
+    return compare(known, tests, n_resamples, rng, "location_test", default)

@@ -12,9 +12,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError, LimitError, WorkError, check_tests, message_of, option
+from multindep_nb.core.errors import (
+    InputError,
+    LimitError,
+    WorkError,
+    check_tests,
+    function,
+    message_of,
+    option,
+)
 from ..core.frames import Comparison
-from ..core.names import TITLES, Seed
+from ..core.names import ALL_TITLES, Seed
 from ..core.results import TestResult
 from ..core.work import progress, work_limit
 from .pvalues import check_resamples, check_seed
@@ -26,14 +34,15 @@ __all__ = ['QUICK_TO_SCORE', 'QUICK_TO_PERMUTE', 'pointing_to', 'compare']
 QUICK_TO_SCORE, QUICK_TO_PERMUTE = 3e10, 3e9
 _UNLESS = ", unless named in " + option("tests") + "."
 _NO_LAW = "There is no large-sample law for this design, so no asymptotic p-value."
+_MOMENTS = "The asymptotic p-value is from a curve with the first three moments of all rearrangements."
 
 
 def _both_methods(
     test: Callable[..., TestResult], n_resamples: int, seed: Seed, named: bool
 ) -> tuple[dict[str, Any], list[str], TestResult]:
-    """A row of the table, its notes, and the asymptotic result."""
+    """Run a test by its large-sample law and by permutation; return its row, its notes and a result."""
     with nullcontext() if named else work_limit(QUICK_TO_SCORE):
-        result = test(n_resamples=1, rng=seed)
+        result = test(method="asymptotic", n_resamples=1, rng=seed)
     has_law = result.null_distribution is None
     try:
         with nullcontext() if named else work_limit(QUICK_TO_PERMUTE):
@@ -49,14 +58,17 @@ def _both_methods(
         "p_asymptotic": result.pvalue if has_law else np.nan,
         "p_permutation": pvalue,
     }
-    return row, list(dict.fromkeys((result.notes if has_law else (_NO_LAW,)) + notes)), result
+    first_notes = result.notes if has_law else (_NO_LAW,)
+    if result.method == "moments":
+        first_notes += (_MOMENTS,)
+    return row, list(dict.fromkeys(first_notes + notes)), result
 
 
 def pointing_to(answer: str, error: InputError) -> InputError:
-    """A refusal that names the function `answer`."""
+    """`error`, with the advice to use the function named `answer` unless it gives that already."""
     if answer in str(error):
         return error
-    return type(error)(message_of(error) + f"; {answer} chooses a test that suits the data")
+    return type(error)(message_of(error) + "; " + function(answer) + " chooses a test that suits the data")
 
 # %% ../../nbs/null/comparison.ipynb #bfc99eca
 def compare(
@@ -65,9 +77,15 @@ def compare(
     n_resamples: int,
     rng: Seed,
     answer: str,
+    default: Iterable[str] | None = None,
 ) -> pd.DataFrame:
-    """Run tests, which hold their data already, by both methods. A refusal names the function `answer`."""
-    keys, n_resamples = check_tests(known if tests is None else tests, known), check_resamples(n_resamples)
+    """A table of tests, each with its asymptotic and its permutation p-value.
+
+    `known` maps each key to a test that holds its data already. If `tests` is None the keys in `default` are
+    run, or else all. A refusal advises the function named `answer`.
+    """
+    keys = check_tests((default or known) if tests is None else tests, known)
+    n_resamples = check_resamples(n_resamples)
     if check_seed(rng) is None or isinstance(rng, np.random.Generator):
         rng = int(np.random.default_rng(rng).integers(2**63))
     rows, errors = {}, []
@@ -90,7 +108,7 @@ def compare(
     table = Comparison(list(rows.values()), index=pd.Index(list(rows), name="test"))
     table.attrs = {"n": result.n, "n_dropped": result.n_dropped}
     table.attrs["notes"] = [
-        note if who == list(rows) else f"{', '.join(TITLES[key] for key in who)}. " + note
+        note if who == list(rows) else f"{', '.join(ALL_TITLES[key] for key in who)}. " + note
         for note, who in sources.items()
     ]
     return table

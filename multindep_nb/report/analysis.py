@@ -32,8 +32,8 @@ from multindep_nb.core.errors import (
 )
 from ..core.frames import Estimates
 from ..core.results import is_bound
-from ..independence.compare import INDEPENDENCE_TESTS, compare_independence
-from ..location.compare import ONE_SAMPLE_TESTS, SEVERAL_SAMPLE_TESTS, compare_location
+from ..independence.compare import ALL_INDEPENDENCE_TESTS, compare_independence
+from ..location.compare import ALL_SEVERAL_SAMPLE_TESTS, ONE_SAMPLE_TESTS, compare_location
 from .cells import QUESTIONS, SHOWN, Report, plain, records
 
 # %% auto #0
@@ -59,8 +59,10 @@ def _differences(columns: pd.DataFrame, minus: pd.DataFrame) -> pd.DataFrame:
 
 
 def offered_tests(is_location: bool, has_groups: bool) -> Mapping[str, object]:
-    """The tests of the table, by their keys."""
-    return (SEVERAL_SAMPLE_TESTS if has_groups else ONE_SAMPLE_TESTS) if is_location else INDEPENDENCE_TESTS
+    """The tests that may be asked for in the table of other tests, by their keys."""
+    if not is_location:
+        return ALL_INDEPENDENCE_TESTS
+    return ALL_SEVERAL_SAMPLE_TESTS if has_groups else ONE_SAMPLE_TESTS
 
 # %% ../../nbs/report/analysis.ipynb #380f3541
 @dataclass(frozen=True, kw_only=True)
@@ -263,7 +265,10 @@ class Analysis:
 
     def add_details(self, most_groups: float = np.inf) -> None:
         details: dict[str, Report] = {}
-        for name in ["estimate", "by_column", *["by_pair"] * (self.question.groups is not None)]:
+        names = ["estimate", "by_column"]
+        if self.question.groups is not None:
+            names.append("by_pair")
+        for name in names:
             details |= _follow_up(self.answer, name, most_groups)
         for detail in details.values():
             detail["notes"] = self._worded(map(without_python, detail["notes"]))
@@ -280,7 +285,9 @@ class Analysis:
                 raise InputError(_of_table(error, answer)) from None
             rows, notes = [], ["There is no table of other tests: " + message_of(error) + "."]
         else:
-            rows = [row | {"df": row["df"] and int(row["df"])} for row in records(table.reset_index())]
+            rows = [
+                row | {"df": int(row["df"]) if row["df"] else None} for row in records(table.reset_index())
+            ]
             notes = table.attrs["notes"]
             self.report |= {name: int(table.attrs[name]) for name in ("n", "n_dropped")}
         self.report |= {

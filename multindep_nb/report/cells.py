@@ -9,7 +9,7 @@ import math
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..core.errors import Function
-from ..core.names import ALL_TITLES, TITLES
+from ..core.names import ALL_TITLES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,7 +56,7 @@ def report_cells(report: Report) -> list[list[str]]:
     for test in report["tests"]:
         statistic, df, limit, permuted = (test[field] for field in FIELDS)
         cells = ["-" if statistic is None else f"{statistic:.3f}", "-" if df is None else str(df)]
-        rows.append([TITLES[test["test"]], *cells, _pvalue(limit), _pvalue(permuted, permuted == floor)])
+        rows.append([ALL_TITLES[test["test"]], *cells, _pvalue(limit), _pvalue(permuted, permuted == floor)])
     return rows
 
 
@@ -84,7 +84,7 @@ def report_remarks(report: Report) -> list[str]:
     """The sentences that go under the table, without the notes that the answer has shown."""
     resampling = f"Permutation p-values use {report['n_resamples']} resamples, with seed {report['seed']}."
     notes = [f"Note: {note}" for note in report["notes"] if note not in report["answer"]["notes"]]
-    return [resampling] * bool(report.get("tests")) + notes
+    return [resampling, *notes] if report.get("tests") else notes
 
 # %% ../../nbs/report/cells.ipynb #2db00650
 QUESTIONS = {"independence_test": "independence", "location_test": "location", "model_test": "model"}

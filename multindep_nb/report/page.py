@@ -63,11 +63,11 @@ def _lines(lines: Iterable[str]) -> str:
 
 def _table(rows: Iterable[Iterable[object]], is_text: Sequence[bool] = ()) -> str:
     """A table whose first row is its header."""
-    lines = []
+    lines, words = [], {c for c, is_words in enumerate(is_text) if is_words}
     for i, row in enumerate(rows):
         tag = "td" if i else "th"
         cells = (
-            f"<{tag}{' class=words' * any(is_text[c : c + 1])}>{as_html(str(cell))}</{tag}>"
+            f"<{tag}{' class=words' if c in words else ''}>{as_html(str(cell))}</{tag}>"
             for c, cell in enumerate(row)
         )
         lines.append(f"<tr>{''.join(cells)}</tr>")
@@ -136,11 +136,11 @@ def report_html(analysis: Analysis, png: str = "") -> str:
     report, answer = analysis.report, analysis.report["answer"]
     parts = [f'<p class="lead">{as_html(answer["summary"])}</p>', _lines(report_subjects(report))]
     parts += [_lines(f"Note: {note}" for note in answer["notes"])]
-    parts += [f'<div class="scrolls"><img alt="{FIGURE}" src="data:image/png;base64,{png}"></div>'] * bool(
-        png
-    )
+    if png:
+        parts += [f'<div class="scrolls"><img alt="{FIGURE}" src="data:image/png;base64,{png}"></div>']
     parts += [_detail(name, detail) for name, detail in report.get("details", {}).items()]
-    parts += ["<h2>Other tests</h2>"] * ("tests" in report)
+    if "tests" in report:
+        parts += ["<h2>Other tests</h2>"]
     if report.get("tests"):
         parts += [
             _lines([f"These show how much the conclusion depends on the test, on {report_rows(report)}."])

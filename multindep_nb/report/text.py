@@ -37,14 +37,14 @@ def _join(value: str | list[Any]) -> str:
     return value if isinstance(value, str) else ", ".join(str(item) for item in value)
 
 
+def _is_formula(text: str) -> bool:
+    return unicodedata.normalize("NFKC", text).replace('"', "").lstrip().startswith(tuple("=+-@"))
+
+
 def spreadsheet_safe(text: str) -> str:
     """`text` in a form that a spreadsheet will not take for a formula."""
-    text = printable(text)
     # Where the semicolon separates cells, each one in a name starts a cell, whatever the quotes.
-    return ";".join(
-        "'" * unicodedata.normalize("NFKC", part).replace('"', "").lstrip().startswith(tuple("=+-@")) + part
-        for part in text.split(";")
-    )
+    return ";".join(f"'{part}" if _is_formula(part) else part for part in printable(text).split(";"))
 
 # %% ../../nbs/report/text.ipynb #99c39900
 def as_json(report: Report) -> str:
@@ -90,7 +90,9 @@ def details_text(report: Report) -> str:
         is_text = [isinstance(value, str) for row in detail["rows"][:1] for value in row.values()]
         lines += ["", DETAILS[name], *_text_table(cells, is_text), *map(paragraph, remarks)]
         is_cut |= detail["n_rows"] > SHOWN or len(is_text) > WIDEST
-    return "\n".join(lines + ["", "For more of a long table, use --format json or --report."] * is_cut) + "\n"
+    if is_cut:
+        lines += ["", "For more of a long table, use --format json or --report."]
+    return "\n".join(lines) + "\n"
 
 
 def table_text(report: Report) -> str:

@@ -42,12 +42,12 @@ Numbers: TypeAlias = dict[str, list[dict[str, Any]]]
 
 
 def styled(record: dict[str, Any]) -> dict[str, Any]:
-    """The entries of a record that matplotlib takes as keywords."""
+    """The colour, dashes, marker and label in `record`, as keywords for `Axes.plot`."""
     return {key: record[key] for key in ("color", "linestyle", "marker", "label") if key in record}
 
 
 def titles(frame: dict[str, Any]) -> dict[str, Any]:
-    """The entries of a frame that `Axes.set` takes as keywords."""
+    """The title, labels and limits in `frame`, as keywords for `Axes.set`."""
     return {key: frame[key] for key in ("title", "xlabel", "ylabel", "xlim", "ylim") if key in frame}
 
 # %% ../../nbs/viz/canvas.ipynb #7aba90bb

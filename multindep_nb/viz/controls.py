@@ -116,7 +116,7 @@ def distribution_control() -> Group:
 
 # %% ../../nbs/viz/controls.ipynb #302eff8d
 def data_sets(x: ArrayLike | None, y: ArrayLike | None) -> dict[str, tuple[ArrayLike, ArrayLike]]:
-    """Pairs of blocks by name."""
+    """The bundled data sets as pairs of blocks, by title; the user's own `x` and `y` come first, if given."""
     if (x is None) != (y is None):
         raise InputError("give both x and y, or neither")
     found: dict[str, tuple[ArrayLike, ArrayLike]] = {}

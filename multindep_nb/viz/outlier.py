@@ -44,7 +44,7 @@ __all__ = ['plot_outlier', 'explore_outlier']
 
 # %% ../../nbs/viz/outlier.ipynb #f06d1f48
 def _stops(column: Floats, row: int) -> Floats:
-    """The values that a cell of `column` takes by default."""
+    """The values to try in one row of `column`: round ones well past its range, its quartiles, and its own."""
     low, high = column.min(), column.max()
     steps = np.array(MaxNLocator(20, steps=[1, 2, 5, 10]).tick_values(2 * low - high, 2 * high - low))
     inside = np.quantile(column, [0, 0.25, 0.5, 0.75, 1], method="nearest")
@@ -207,4 +207,6 @@ def explore_outlier(x: ArrayLike | None = None, y: ArrayLike | None = None) -> E
     tests = tests_control([*MAIN_TESTS, "pillai", "puri_sen", "van_der_waerden"], MAIN_TESTS)
     controls = {"data": data, "column": column, "row": row, "value": value, "tests": tests}
     description = "The p-value of each test against the value in one cell."
-    return Explorer(description, draw, controls, adjust=adjust, name="outlier" * (x is None), numbers=numbers)
+    return Explorer(
+        description, draw, controls, adjust=adjust, name="outlier" if x is None else "", numbers=numbers
+    )

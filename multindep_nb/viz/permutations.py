@@ -150,4 +150,4 @@ def explore_permutations(x: ArrayLike | None = None, y: ArrayLike | None = None)
         "rng": slider("Seed", range(21), 0),
     }
     description = "A histogram of the permuted statistics, with curves that approximate it."
-    return Explorer(description, draw, controls, name="permutations" * (x is None), numbers=numbers)
+    return Explorer(description, draw, controls, name="permutations" if x is None else "", numbers=numbers)

@@ -36,7 +36,7 @@ def _largest_effect(n: int) -> float:
 def _limits(
     keys: list[str], dist: Distributions, p: int, q: int, deltas: Floats, alpha: float, *, needed: bool
 ) -> dict[str, Floats]:
-    """The curves that exist. If one is `needed` and there is none, the reason is raised."""
+    """The limiting power of each test that has one. If one is `needed` and there is none, the reason is raised."""
     curves, errors = {}, []
     for key in keys:
         try:

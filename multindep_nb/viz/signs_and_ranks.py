@@ -41,7 +41,7 @@ def _plane(x: ArrayLike, y: ArrayLike | None) -> Block:
 
 
 def _views(cloud: Block, standardize: bool) -> dict[str, Floats]:
-    """The four things to draw, each n x 2, by title."""
+    """The data, the centred or standardized data, their signs and their ranks: each n x 2, by title."""
     rows = cloud.columns.T
     if standardize:
         fit, centre = fit_center(cloud)
@@ -58,7 +58,7 @@ def _views(cloud: Block, standardize: bool) -> dict[str, Floats]:
 
 # %% ../../nbs/viz/signs_and_ranks.ipynb #c40c8836
 def _frame(title: str, points: Floats) -> dict[str, Any]:
-    """A square window on one view, so that its angles are true."""
+    """The titles and limits of a panel of points. The window is square, so that angles are true."""
     in_disc, middle, reach = title in ("Signs", "Ranks"), np.zeros(2), 1.15
     if not in_disc:
         middle, reach = (
@@ -188,5 +188,10 @@ def explore_signs_and_ranks(x: ArrayLike | None = None, y: ArrayLike | None = No
     }
     description = "A cloud of points, its standardized version, its signs and its ranks."
     return Explorer(
-        description, draw, controls, size=(7.5, 2.6), name="signs_and_ranks" * (x is None), numbers=numbers
+        description,
+        draw,
+        controls,
+        size=(7.5, 2.6),
+        name="signs_and_ranks" if x is None else "",
+        numbers=numbers,
     )

@@ -10,7 +10,7 @@ from typing import Any
 
 import matplotlib as mpl
 
-from ..core.names import TITLES
+from ..core.names import ALL_TITLES
 from ..report.style import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, STYLE, WINE
 
 # The chapters take their colours from here too.
@@ -20,11 +20,17 @@ _all_ = ["BLACK", "BLUE", "GREEN", "GREY", "ORANGE", "PINK", "RED", "SKY", "STYL
 _LINES = {
     BLACK: {"wilks": "-", "pillai": "--", "hotelling": "-", "manova": "-"},
     GREEN: {"quadrant": "-", "interdirection_quadrant": ":", "sign": "-", "mood": "-"},
-    BLUE: {"spearman": "-", "interdirection_spearman": ":", "signed_rank": "-", "kruskal": "-"},
+    BLUE: {
+        "spearman": "-",
+        "interdirection_spearman": ":",
+        "signed_rank": "-",
+        "kruskal": "-",
+        "brunner_munzel": "--",
+    },
     RED: {"kendall": "--", "interdirection_kendall": ":"},
     ORANGE: {"wilcoxon": "-", "rank_score": ":"},
     PINK: {"van_der_waerden": "-"},
-    GREY: {"puri_sen": "-"},
+    GREY: {"puri_sen": "-", "distance_covariance": "-.", "energy": "-."},
     SKY: {"spearman_rv": "-", "spearman_sl": "--", "spearman_cn": ":"},
     WINE: {"kendall_rv": "-", "kendall_sl": "--", "kendall_cn": ":"},
 }
@@ -33,7 +39,7 @@ _LINES = {
 def line_style(test: str) -> dict[str, Any]:
     """The colour, dashes and legend label of a test, as keywords for `Axes.plot`."""
     color = next(color for color, tests in _LINES.items() if test in tests)
-    return {"color": color, "linestyle": _LINES[color][test], "label": TITLES[test]}
+    return {"color": color, "linestyle": _LINES[color][test], "label": ALL_TITLES[test]}
 
 # %% ../../nbs/viz/style.ipynb #4056ad74
 def use_style() -> None:

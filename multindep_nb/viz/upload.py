@@ -13,7 +13,7 @@ import ipywidgets as widgets
 
 from ..core.display import printable
 from ..core.errors import Advice, Function, InputError, Option, message_of, option, worded
-from ..core.names import TITLES
+from ..core.names import ALL_TITLES
 from ..core.work import work_limit
 from ..files.columns import select_blocks, select_design
 from ..files.options import READING, read_as_typed, typed_numbers
@@ -55,7 +55,7 @@ def _as_control(advice: Advice) -> str:
         return " or ".join(questions) or in_words(advice)
     values = advice.value if isinstance(advice.value, list) else [advice.value]
     words = [str(value) for value in values if value is not None]
-    text = ",".join(TITLES[word] if advice.name == "tests" else word for word in words)
+    text = ",".join(ALL_TITLES[word] if advice.name == "tests" else word for word in words)
     if advice.name in _DESIGN:
         return f'"{_DESIGN[advice.name]}"'
     if advice.name == "groups":
@@ -126,7 +126,7 @@ def _follow_question(controls: dict[str, Any]) -> None:
     ]
     _offer(
         controls["tests"],
-        sets + [(TITLES[key], key) for key in offered_tests(is_location, has_groups)],
+        sets + [(ALL_TITLES[key], key) for key in offered_tests(is_location, has_groups)],
     )
 
 # %% ../../nbs/viz/upload.ipynb #956c46cf
@@ -201,7 +201,7 @@ def _add_table(analysis: Analysis, tests: str) -> None:
         with suppress(InputError), work_limit(PATIENCE):
             return analysis.add_table(MAIN_TESTS, insist=True)
     if tests != "none":
-        analysis.add_table([tests] if tests in TITLES else None)
+        analysis.add_table([tests] if tests in ALL_TITLES else None)
 
 
 class _Reporter(Explorer):

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import multindep_nb as mi
 from multindep_nb.core.errors import InputError, LimitError
 from multindep_nb.core.names import TITLES
 from multindep_nb.efficiency import simulation
@@ -70,6 +71,16 @@ def test_every_key_finds_a_large_effect(test):
     score = np.sqrt if test == "rank_score" else None
     table = simulate(test, StudentT(5), 2, n=20, score=score, n_replications=2, **case)
     assert table[["test", "power", "n_failed"]].to_numpy().tolist() == [[test, 1, 0]]
+
+
+@pytest.mark.parametrize("key", ["distance_covariance", "brunner_munzel", "energy"])
+def test_a_key_outside_the_default_tables_is_its_function(key):
+    case = {"n": 20, "effect": 0.2, "n_replications": 3} | ({"q": 2} if key == "distance_covariance" else {})
+    groups = {} if "q" in case else {"n_groups": 2}
+    by_key = simulate(key, Normal(), 2, **case)
+    by_function = simulate(getattr(mi, f"{key}_test"), Normal(), 2, **case, **groups)
+    assert (by_key["test"].item(), by_function["test"].item()) == (key, f"{key}_test")
+    assert by_key["mean_pvalue"].item() == by_function["mean_pvalue"].item()
 
 
 def test_a_row_does_not_depend_on_the_other_rows():

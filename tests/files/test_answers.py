@@ -284,3 +284,19 @@ def test_advice_on_the_method_can_be_followed(run, monkeypatch):
     short, full = run(line)["answer"], run(line + " --method permutation")["answer"]
     assert short["notes"][-1].endswith("use --method 'permutation'.")
     assert (short["n_resamples"], full["n_resamples"]) == (199, 399)
+
+
+def test_the_newer_tests_can_be_named_in_the_command_and_the_explorer(run):
+    rows = run(DIFFER + "--tests energy,brunner-munzel --format json")["tests"]
+    expected = mi.energy_test(X, STUDY["arm"], method="permutation", **QUICK)
+    assert [row["test"] for row in rows] == ["energy", "brunner_munzel"]
+    assert (rows[0]["statistic"], rows[0]["df"], rows[0]["p_permutation"]) == (
+        expected.statistic,
+        None,
+        expected.pvalue,
+    )
+    explorer = explore(STUDY.to_csv(index=False).encode(), tests="distance_covariance", y=["c"], x=["a"])
+    assert (
+        f"Distance covariance</td><td>{mi.distance_covariance_test(X['a'], Y['c']).statistic:.3f}"
+        in explorer.view.value
+    )

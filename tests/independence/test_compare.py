@@ -101,3 +101,20 @@ def test_a_refusal_names_the_function_that_answers_unless_the_input_is_at_fault(
         mi.compare_location(y, np.arange(10) % 2, strata=np.arange(10) % 2)
     with pytest.raises(mi.InputError, match="strata needs groups"):
         mi.compare_location(y, strata=np.arange(10) % 2)
+
+
+@pytest.mark.parametrize("design", [{}, *DESIGNS])
+@pytest.mark.parametrize("key", ["distance_covariance", "brunner_munzel", "energy"])
+def test_three_tests_join_the_table_only_by_name(key, design):
+    (x, second), compare = related(0, 40, 2, 2), mi.compare_independence
+    if key != "distance_covariance":
+        second, compare = np.arange(40) // 2 % 2, mi.compare_location
+    test, options = getattr(mi, f"{key}_test"), {"n_resamples": 99, "rng": 3} | design
+    table = compare(x, second, tests=key, **options)
+    assert table.loc[key, "statistic"] == test(x, second, method="asymptotic", **options).statistic
+    assert table.loc[key, "p_permutation"] == test(x, second, method="permutation", **options).pvalue
+    if not design:
+        method = "asymptotic" if key == "brunner_munzel" else "moments"
+        assert table.loc[key, "p_asymptotic"] == test(x, second, method=method).pvalue
+        assert ("three moments" in str(table.attrs["notes"])) == (method == "moments")
+        assert key not in compare(x, second, **options).index
