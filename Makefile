@@ -1,4 +1,4 @@
-# Every target sets itself up in .venv, and needs only Python and make.
+# Every target sets itself up in .venv, and needs only Python, make and a POSIX shell.
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
@@ -45,13 +45,15 @@ clean: ## Remove the book and the caches, but not .venv
 	rm -rf _docs _proc build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
 	find multindep_nb tests tools -name __pycache__ -prune -exec rm -rf {} +
 
-# numba's cached copy of a function hides an edit to one that it calls, so each state of the kernels gets its
-# own cache. Two processes already fill two cores, so each keeps to one BLAS thread.
-test book: export NUMBA_CACHE_DIR = $(CURDIR)/_proc/numba/$(firstword $(shell cat multindep_nb/kernels/*.py | cksum))
+# Two processes already fill two cores, so each keeps to one BLAS thread.
 test book: export OPENBLAS_NUM_THREADS = 1
 
+# A .venv that is half made, or made by an old Python, would pass for a sound one at the next attempt.
 $(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
+	  echo "Python 3.11 or later is needed, and $(PYTHON) is older or absent. Name another, as in: make demo PYTHON=python3.12" >&2; \
+	  exit 1; }
+	$(PYTHON) -m venv $(VENV) || { rm -rf $(VENV); exit 1; }
 
 $(VENV)/has-package: $(METADATA) | $(BIN)/python
 	$(INSTALL) --editable .

@@ -6,8 +6,11 @@
 __all__ = ['Array', 'kernel', 'helper', 'short_loops', 'compile_for_size']
 
 # %% ../../nbs/kernels/jit.ipynb #dcbd79b5
+import hashlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from importlib.resources import files
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
@@ -18,7 +21,17 @@ from numpy.typing import NDArray
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # %% ../../nbs/kernels/jit.ipynb #c0ab2049
+@cache
+def _source_stamp() -> str:
+    modules = [file for file in files("multindep_nb.kernels").iterdir() if file.name.endswith(".py")]
+    return hashlib.sha256(b"".join(sorted(file.read_bytes() for file in modules))).hexdigest()
+
+
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file._source_stamp = self._cache_file._source_stamp, _source_stamp()
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
             return super().load_overload(signature, context)

@@ -5,9 +5,11 @@ import io
 import itertools
 import multiprocessing
 import os
+import shutil
 import subprocess
 import sys
 import threading
+from pathlib import Path
 from types import SimpleNamespace
 
 import joblib
@@ -51,6 +53,21 @@ def test_a_failed_write_leaves_no_pointer_to_other_code(cache, monkeypatch):
         patch.setattr(caching.IndexDataCacheFile, "_save_data", full)
         assert kernel(double)(1.25) == 2.5
     assert kernel(double)(1.25) == 2.5
+
+
+def test_a_change_to_a_function_in_another_file_is_compiled(tmp_path):
+    kernels = tmp_path / "multindep_nb/kernels"
+    kernels.mkdir(parents=True)
+    (kernels.parent / "__init__.py").touch()
+    (kernels / "__init__.py").touch()
+    shutil.copy(Path(mi.__file__).parent / "kernels/jit.py", kernels)
+    (kernels / "outer.py").write_text(
+        "from .inner import inner\nfrom .jit import kernel\n@kernel\ndef outer(): return inner()"
+    )
+    command = [sys.executable, "-B", "-c", "from multindep_nb.kernels.outer import outer; print(outer())"]
+    for value in (1, 2):
+        (kernels / "inner.py").write_text(f"from .jit import helper\n@helper\ndef inner(): return {value}")
+        assert int(subprocess.check_output(command, cwd=tmp_path)) == value
 
 
 @pytest.mark.parametrize("text", ["", "many"])
