@@ -185,8 +185,10 @@ website:
               - files/delimited.ipynb
               - files/workbooks.ipynb
               - files/typed.ipynb
+              - files/packages.ipynb
               - files/cells.ipynb
               - files/layout.ipynb
+              - files/descriptions.ipynb
               - files/summaries.ipynb
               - files/options.ipynb
               - files/columns.ipynb

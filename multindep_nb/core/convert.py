@@ -6,7 +6,9 @@
 from __future__ import annotations
 
 import math
+import re
 import sys
+from collections.abc import Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
@@ -18,7 +20,7 @@ from .errors import InputError
 from .names import Floats
 
 # %% auto #0
-__all__ = ['is_from', 'is_missing', 'Columns', 'to_columns']
+__all__ = ['is_from', 'is_missing', 'as_decimals', 'measurement_advice', 'CodedLabel', 'Columns', 'to_columns']
 
 # %% ../../nbs/core/convert.ipynb #705469e0
 def is_from(library: str, data: object) -> bool:
@@ -36,7 +38,33 @@ def is_missing(value: Any) -> bool:
     except TypeError:  # pandas' NA is neither true nor false
         return True
 
-# %% ../../nbs/core/convert.ipynb #4958e5b5
+# %% ../../nbs/core/convert.ipynb #a3ef7c60
+_COINCIDENCE = 1e-6  # the chance that we accept of taking a computed column for a typed one
+
+
+def as_decimals(column: NDArray[np.float32]) -> Floats | None:
+    """The short decimals that a column of float32 stands for; None if it has other values too."""
+    values = column.astype(np.float64)
+    inexact = np.isfinite(values) & ((values != np.rint(values)) | (np.abs(values) > 2**24))
+    sizes = np.abs(values[inexact])
+    if not np.all((sizes > 1e-15) & (sizes < 1e7)):  # beyond these, the powers of ten below are not exact
+        return None
+    for digits in (6, 7):
+        scales = 10.0 ** np.maximum(digits - 1 - np.floor(np.log10(sizes)), 0)
+        decimals = np.rint(values[inexact] * scales) / scales
+        if np.array_equal(decimals.astype(np.float32), column[inexact]):
+            distinct, firsts = np.unique(sizes.astype(np.float32), return_index=True)
+            if digits == 6 or np.minimum(np.spacing(distinct) * scales[firsts], 1).prod() < _COINCIDENCE:
+                values[inexact] = decimals
+                return values
+    return None
+
+# %% ../../nbs/core/convert.ipynb #e5003615
+_NUMERAL = r"[-+−]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?"
+_BOUND = re.compile(rf"(?P<sign>[<>≤≥])=?\s*(?:{_NUMERAL}|LO[DQ]|DL)")
+_WITH_UNIT = re.compile(rf"(?P<money>[$€£¥])\s*{_NUMERAL}|{_NUMERAL}\s*(?P<unit>[%‰$€£¥]|(?<=\s)[^\d\s]+)")
+
+
 def _is_numeral(cell: object) -> bool:
     try:
         return math.isfinite(float(str(cell)))
@@ -44,13 +72,42 @@ def _is_numeral(cell: object) -> bool:
         return False
 
 
-def _text_advice(cells: list[Any]) -> str:
-    if 2 * sum(map(_is_numeral, cells)) >= len(cells):
+def measurement_advice(cell: str, column: Sequence[Any]) -> str:
+    """What to do about a cell of `column` that is a bound, or a number with a unit; empty for any other."""
+    bound = _BOUND.fullmatch(cell.strip())
+    if bound and any(re.fullmatch(_NUMERAL, str(other)) for other in column):  # not a band, such as "<18"
+        side = "below" if bound["sign"] in "<≤" else "above"
+        return (
+            f"; if it lies {side} a limit of detection, replace all such cells with one number just {side} "
+            "every measured value, since leaving them out would bias the test"
+        )
+    if found := _WITH_UNIT.fullmatch(cell.strip()):
+        unit = found["money"] or found["unit"]
+        return f"; if it is a measurement, put the column in one unit and remove {unit!r} from its cells"
+    return ""
+
+
+def _text_advice(cell: str, column: list[Any]) -> str:
+    if advice := measurement_advice(cell, column):
+        return advice
+    if 2 * sum(map(_is_numeral, column)) >= len(column):
         return "; convert the column to numbers"
     return (
         "; if it names groups, test the other columns against it with location_test(x, groups); "
         "if its levels have an order, make it an ordered pandas Categorical or a polars Enum"
     )
+
+# %% ../../nbs/core/convert.ipynb #4958e5b5
+def _refuse_other_than_numbers(cells: list[Any], label: str) -> None:
+    others = (row for row, cell in enumerate(cells) if not isinstance(cell, Real | Decimal | np.bool_))
+    rows = [row for row in others if np.ndim(cells[row]) or not is_missing(cells[row])]
+    if rows:
+        # One word makes text of a whole column, and it is that word which must be named.
+        row = next((row for row in rows if not _is_numeral(cells[row])), rows[0])
+        cell, fault = cells[row], f"{label} must hold real numbers, but row {row} has the "
+        if isinstance(cell, str):
+            raise InputError(fault + f"text {cell!r}" + _text_advice(cell, cells))
+        raise InputError(fault + f"{'text' if isinstance(cell, bytes) else type(cell).__name__} {cell!r}")
 
 
 def _column_values(column: NDArray[Any], label: str) -> Floats:
@@ -60,13 +117,7 @@ def _column_values(column: NDArray[Any], label: str) -> Floats:
         raise InputError(f"{label} holds dates or durations; convert them to numbers, such as seconds")
     if column.dtype.kind not in "biuf":
         cells = column.tolist()
-        for row, cell in enumerate(cells):
-            if isinstance(cell, Real | Decimal | np.bool_):
-                continue
-            if np.ndim(cell) or not is_missing(cell):
-                kind = "the text" if isinstance(cell, str | bytes) else f"the {type(cell).__name__}"
-                fault = f"{label} must hold real numbers, but row {row} has {kind} {cell!r}"
-                raise InputError(fault + (_text_advice(cells) if isinstance(cell, str) else ""))
+        _refuse_other_than_numbers(cells, label)
         column = np.array([np.nan if is_missing(cell) else cell for cell in cells], dtype=object)
     try:
         values = column.astype(np.float64)
@@ -75,10 +126,8 @@ def _column_values(column: NDArray[Any], label: str) -> Floats:
     large = np.abs(values) >= 2**53
     if column.dtype.kind != "f" and len(set(values[large].tolist())) < len(set(column[large].tolist())):
         raise InputError(f"{label} has integers too long for float64 to tell apart; subtract their minimum")
-    if column.dtype == np.float32 and 1e-15 < (largest := np.fmax.reduce(np.abs(values), initial=0)) < 1e5:
-        decimals = values.round(5 - math.floor(math.log10(largest)))
-        if np.array_equal(decimals.astype(np.float32), column, equal_nan=True):
-            return decimals
+    if column.dtype == np.float32 and (decimals := as_decimals(column)) is not None:
+        return decimals
     return values
 
 # %% ../../nbs/core/convert.ipynb #8616a155
@@ -120,6 +169,12 @@ def _as_array(data: Any, name: str) -> NDArray[Any]:
     return array[:, None] if array.ndim == 1 else array
 
 # %% ../../nbs/core/convert.ipynb #87cca2c9
+class CodedLabel(str):
+    """A level that stands for a number."""
+
+    code: float
+
+
 def _declared_order(series: Any) -> tuple[list[Any], Floats] | None:
     """The levels of an ordered column, and each row's place among them, from 1."""
     if is_from("polars", series):
@@ -135,6 +190,10 @@ def _declared_order(series: Any) -> tuple[list[Any], Floats] | None:
 def _ordered_values(series: Any, label: str, notes: list[str]) -> Any:
     levels, places = _declared_order(series) or ([], None)
     shown = " < ".join(map(str, levels if len(levels) <= 8 else [*levels[:6], "...", levels[-1]]))
+    if places is not None and levels and all(isinstance(level, CodedLabel) for level in levels):
+        codes = ", ".join(f"{level.code:g} = {level}" for level in levels)
+        notes.append(f"The levels of {label} were tested by their codes in the file: {codes}.")
+        return np.array([level.code for level in levels] + [np.nan])[series.cat.codes.to_numpy()]
     if not all(isinstance(level, Real | Decimal) for level in levels):
         notes.append(f"The levels of {label} were counted from 1 in their declared order: {shown}.")
         return places

@@ -11,12 +11,13 @@ import difflib
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import compress
-from typing import Any
+from typing import Any, NoReturn
 
 import pandas as pd
 
+from ..core.convert import measurement_advice
 from ..core.errors import InputError, option
-from .cells import as_cell, is_number
+from .cells import as_cell, is_number, to_number
 from .workbooks import RECALCULATE
 
 # %% ../../nbs/files/columns.ipynb #2ddd9eaf
@@ -39,7 +40,9 @@ def _find(name: str, names: list[str]) -> str:
     if near:
         hint = f"did you mean {' or '.join(map(repr, near[:4]))}?"
     else:
-        hint = f"the columns are {', '.join(map(repr, names[:12]))}{', ...' * (len(names) > 12)}"
+        hint = f"the columns are {', '.join(map(repr, names[:12]))}"
+        if len(names) > 12:
+            hint += ", ..."
     raise InputError(f"there is no column {name.strip()!r}; {hint}")
 
 # %% ../../nbs/files/columns.ipynb #14bd633e
@@ -59,28 +62,47 @@ def find_columns(table: pd.DataFrame, wanted: str | Sequence[str]) -> list[str]:
     return chosen
 
 # %% ../../nbs/files/columns.ipynb #95378857
-def _numbers(table: pd.DataFrame, name: str, notes: list[str]) -> "pd.Series[Any]":
-    column, labels = table[name], table.attrs.get("value_labels", {}).get(name)
-    if labels and isinstance(column.dtype, pd.CategoricalDtype):
-        column = column.cat.codes.map(dict(enumerate(labels)))
-    if pd.api.types.is_numeric_dtype(column):
-        if labels:
-            shown = ", ".join(f"{as_cell(code)} = {label}" for code, label in labels.items())
-            notes.append(f"Column {name!r} was tested by its codes: {shown}.")
-        return column
+def _refuse_text(table: pd.DataFrame, name: str) -> NoReturn:
     if name not in table.attrs.get("first_text", {}):
         raise InputError(f"column {name!r} holds text, not numbers")
-    row, cell = table.attrs["first_text"][name]
-    message = f"row {row}, column {name!r}: {cell[:40] + '...' * (len(cell) > 40)!r} is not a number"
+    (row, cell), cells = table.attrs["first_text"][name], table[name].dropna().tolist()
+    shown = cell if len(cell) <= 40 else cell[:40] + "..."
+    message = f"row {row}, column {name!r}: {shown!r} is not a number"
     if cell.startswith("="):
-        message += f"; {RECALCULATE}"
-    elif is_number(cell):
-        message += "; its decimal mark is not the one used for the rest of the file"
-    elif column.nunique() < column.count() and not any(map(is_number, column.dropna())):
+        raise InputError(f"{message}; {RECALCULATE}")
+    if is_number(cell):
+        raise InputError(f"{message}; its decimal mark is not the one used for the rest of the file")
+    message += measurement_advice(cell, cells)
+    if 2 * len(set(cells)) <= len(cells) + 1 and not any(map(is_number, cells)):
         message += "; if the column names groups, use a test of location with " + option("groups", name)
     raise InputError(message)
 
 
+def _numbers(table: pd.DataFrame, name: str, notes: list[str]) -> "pd.Series[Any]":
+    column, labels = table[name], table.attrs.get("value_labels", {}).get(name)
+    if labels and isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.cat.codes.map(dict(enumerate(labels)))
+    if decimal := table.attrs.get("numerals", {}).get(name):
+        numbers = [to_number(cell, decimal) if isinstance(cell, str) else None for cell in column]
+        if any(number is not None for number in numbers):
+            column = pd.Series(numbers, column.index, float, name)
+    if not pd.api.types.is_numeric_dtype(column):
+        _refuse_text(table, name)
+    if labels:
+        shown = ", ".join(f"{as_cell(code)} = {label}" for code, label in labels.items())
+        notes.append(f"Column {name!r} was tested by its codes: {shown}.")
+    return column
+
+
+def _labels(table: pd.DataFrame, name: str, notes: list[str]) -> "pd.Series[Any]":
+    if merged := table.attrs.get("merged", {}).get(name):
+        notes.append(
+            f"In column {name!r}, {merged[0]!r} and {merged[1]!r} are the same number, and were counted as one "
+            "label; if they differ, put a letter before each."
+        )
+    return table[name].convert_dtypes()
+
+# %% ../../nbs/files/columns.ipynb #f8910079
 def _block(table: pd.DataFrame, names: list[str], notes: list[str]) -> pd.DataFrame:
     # pandas copies `attrs` whenever it hands out a column, which would take minutes in a wide table.
     block, labelled = table[names].copy(), table.attrs.get("value_labels", {})
@@ -146,12 +168,12 @@ def select_blocks(
     gaps = table[list(owner)].isna().to_numpy()
     for name in compress(owner, gaps.sum(axis=0) >= (1 if nan_policy == "raise" else len(table))):
         _refuse_missing(table, name, nan_policy)
-    return frames, table[label[0]].convert_dtypes() if label else None
+    return frames, _labels(table, label[0], notes) if label else None
 
 # %% ../../nbs/files/columns.ipynb #6e192425
 def _covariate(table: pd.DataFrame, name: str, notes: list[str]) -> "pd.Series[Any]":
     column = table[name]
-    if isinstance(column.dtype, pd.CategoricalDtype):
+    if isinstance(column.dtype, pd.CategoricalDtype) or name in table.attrs.get("numerals", {}):
         return column
     if pd.api.types.is_numeric_dtype(column) or 2 * sum(map(is_number, column.dropna())) > column.count():
         return _numbers(table, name, notes)
@@ -176,9 +198,8 @@ def select_design(
                 columns.append(_numbers(table, name, notes))
             else:
                 _refuse_doubt(table, name)
-                columns.append(
-                    _covariate(table, name, notes) if role == "given" else table[name].convert_dtypes()
-                )
+                read = _covariate if role == "given" else _labels
+                columns.append(read(table, name, notes))
             _refuse_missing(table, name, nan_policy)
         frames[role] = pd.concat(columns, axis=1, keys=names)
     return frames

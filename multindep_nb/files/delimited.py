@@ -52,12 +52,28 @@ def _records(text: str, sep: str, strict: bool) -> Rows:
 SEPARATORS = "\t;|, "
 
 
+def _makes_rectangle(start: str, sep: str) -> bool:
+    words, rows = _records(start, " ", strict=False), _records(start, sep, strict=False)
+    rows = {number: row for number, row in rows.items() if len(row) > 1 or not row[0].startswith("#")}
+    split = {number: row for number, row in rows.items() if len(row) - row.count("") > 1}
+    if 2 * len(split) <= len(rows) or any(map(is_number, split[min(split)])):
+        return False
+    first, *others = map(len, split.values())
+    if len(set(others)) != 1 or others[0] - first not in (0, 1):
+        return False
+    above = [number for number in words if number < min(split)]
+    if not above or len(rows.get(above[-1], ())) == others[0]:  # nothing, or one name beside an empty corner
+        return True
+    return abs(len(words[above[-1]]) - mode(map(len, words.values()))) > 1
+
+
 def choose_separator(text: str) -> str:
     """The separator that makes the best table of the first lines of `text`."""
     start = "\n".join(text[:500_000].lstrip("\n").split("\n")[:200])
 
     def merit(sep: str) -> tuple[bool, bool, bool, float]:
-        rows = _records(start, sep, strict=False).values()
+        records = _records(start, sep, strict=False).values()
+        rows = [row for row in records if len(row) > 1 or not row[0].startswith("#")]
         split = [row for row in rows if len(row) > 1]
         if 2 * len(split) <= len(rows):
             return False, False, False, 0.0
@@ -67,6 +83,8 @@ def choose_separator(text: str) -> str:
         return True, any(numbers), named, 0.0 if named else sum(numbers) / sum(map(len, split))
 
     best = max(SEPARATORS, key=merit)
+    if best == " ":
+        return next((sep for sep in SEPARATORS if _makes_rectangle(start, sep)), " ")
     name, *cells = [tidy(line) for line in start.split("\n")]
     if best == "," and "," not in name and all(is_number(cell) or is_missing(cell) for cell in cells):
         return "\t"  # a single column with decimal commas

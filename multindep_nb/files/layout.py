@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from ..core.errors import InputError, option
 from .cells import Rows, is_missing, is_number
+from .descriptions import comments, is_marked, is_stranger, survey_headings
 
 # %% ../../nbs/files/layout.ipynb #b7316f0d
 class Layout(NamedTuple):
@@ -42,8 +43,8 @@ def _skipping(numbers: list[int]) -> str:
 
 def _remarks(rows: Rows) -> set[int]:
     """The rows that lack the shape of the table."""
-    typical = median_low(map(_filled, rows.values()))
-    width = median_high(map(len, rows.values()))
+    plain = [row for row in rows.values() if not is_marked(row)] or list(rows.values())
+    typical, width = median_low(map(_filled, plain)), median_high(map(len, plain))
     return {
         number
         for number, row in rows.items()
@@ -77,9 +78,18 @@ def _header_over_row_names(rows: Rows, first: int) -> int | None:
     return next((number for number in above if list(map(bool, rows[number])) == pattern), None)
 
 
+def _subjects(rows: Rows, header_row: int) -> Rows:
+    """The rows below the header, less comments and the headings of a survey."""
+    remarks = comments(rows)
+    body = {number: row for number, row in rows.items() if number > header_row and number not in remarks}
+    for number in survey_headings(body):
+        del body[number]
+    return body
+
+
 def _find_header(rows: Rows, remarks: set[int]) -> int:
     first = min(rows.keys() - remarks or rows)
-    below = list(islice((number for number in rows if number > first), 50))
+    below = list(islice(_subjects(rows, first), 50))
     numeric, row = _numeric(rows[number] for number in below), rows[first]
     if not _is_wordy(row, numeric) and (header := _header_over_row_names(rows, first)):
         return header
@@ -93,6 +103,8 @@ def _find_header(rows: Rows, remarks: set[int]) -> int:
         message += option("header_row", first) + " if these are the names (or their row, if it is another)"
         raise InputError(message + ", or " + option("header_row", 0) + " if there are none")
     extra = list(takewhile(lambda n: _is_wordy(rows[n], numeric) or set(rows[n]) <= _NO_UNIT, below))
+    if not extra and below and is_stranger(rows[below[0]], [rows[number] for number in below[1:]]):
+        extra = below[:1]
     if 0 < len(extra) < MAX_HEADER_ROWS:
         which = f"{first} and {extra[0]} both" if len(extra) == 1 else f"{first} to {extra[-1]} all"
         message = f"rows {which} look like column names, units or descriptions; give "
@@ -188,6 +200,22 @@ def _closing_remarks(body: Rows, remarks: set[int], skipped: set[int]) -> list[i
     return below
 
 
+def _description_notes(left_out: list[int], body: Rows, skipped: set[int]) -> list[str]:
+    notes = []
+    if len(left_out) == 1:
+        notes.append(f"Row {left_out[0]}, a comment or a second header, was left out.")
+    elif left_out:
+        listed = ", ".join(map(str, left_out[:8]))
+        if len(left_out) > 8:
+            listed += f" and {len(left_out) - 8} more"
+        notes.append(f"Rows {listed}, which are comments or further headers, were left out.")
+    marked = [number for number, row in body.items() if is_marked(row)]
+    if 0 < 2 * len(marked) < len(body):
+        note = f"Row {marked[0]} begins with '#' but looks like a subject, and was kept. To leave out such rows, give "
+        notes.append(note + _skipping(sorted({*skipped, *marked})) + ".")
+    return notes
+
+# %% ../../nbs/files/layout.ipynb #12c97aef
 def find_table(
     rows: Rows, header_row: int | None, keep_end: bool, skipped: set[int], notes: list[str]
 ) -> tuple[list[str], Rows]:
@@ -200,8 +228,10 @@ def find_table(
     elif header_row and header_row not in rows:
         raise InputError(option("header_row", header_row) + " is a row that is empty, skipped or absent")
     above = [number for number in rows if number < header_row]
-    body = {number: row for number, row in rows.items() if number > header_row}
-    below = _closing_remarks(body, remarks, skipped) if body and not keep_end else []
+    body = _subjects(rows, header_row)
+    among = [number for number in rows if number > header_row and number not in body]
+    below = _closing_remarks(body, remarks, skipped | set(among)) if body and not keep_end else []
+    notes += _description_notes(among, body, skipped)
     for numbers, place in ((above, "above the column names"), (below, "below the data")):
         if numbers:
             which = f"Rows {min(numbers)} to {max(numbers)}" if numbers[1:] else f"Row {numbers[0]}"

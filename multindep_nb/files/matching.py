@@ -88,6 +88,6 @@ def side_by_side(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
     both.attrs = {
         key: first.attrs.get(key, {})
         | {name: fact for name, fact in second.attrs.get(key, {}).items() if name in others}
-        for key in ("first_text", "first_doubt", "value_labels")
+        for key in ("first_text", "first_doubt", "value_labels", "numerals", "merged")
     }
     return both

@@ -6,13 +6,16 @@
 __all__ = ['read_table']
 
 # %% ../../nbs/files/tables.ipynb #a707da0c
+import re
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..core.convert import as_decimals
 from multindep_nb.core.errors import (
     InputError,
     Message,
@@ -26,9 +29,9 @@ from ..core.names import Floats
 from .cells import MISSING_LABELS, choose_decimal, is_missing, tidy, to_number
 from .delimited import split_text
 from .layout import Layout, find_table, mostly_numbers, to_layout
-from .sources import Source, decode, read_bytes
+from .sources import Source, decode, read_bytes, unpacked
 from .summaries import refuse_summaries
-from .typed import labelled, split_typed
+from .typed import Typed, labelled, split_typed
 from .workbooks import split_workbook
 
 # %% ../../nbs/files/tables.ipynb #fe67440a
@@ -62,23 +65,81 @@ def _convert(
             return pd.arrays.IntegerArray(whole, gaps) if gaps.any() else whole, []
     return values, []
 
+# %% ../../nbs/files/tables.ipynb #ef27a8ae
+_TWO_COUNTS = re.compile(r"\d+\.(0|[1-9]\d*)")
+
+
+def _merged(cells: tuple[str, ...], column: Any) -> list[str]:
+    """Two different cells that became one number in `column`, if there are any."""
+    first: dict[Any, str] = {}
+    for cell, value, is_gap in zip(cells, column.tolist(), pd.isna(column).tolist(), strict=True):
+        if not is_gap and first.setdefault(value, cell) != cell:
+            return [str(first[value]), str(cell)]
+    return []
+
+
+def _are_identifiers(cells: tuple[str, ...], column: Any, merged: list[str]) -> bool:
+    if all(map(str.isdecimal, merged)):
+        return merged[0].lstrip("0") != merged[1].lstrip("0")
+    return all(map(_TWO_COUNTS.fullmatch, compress(cells, pd.notna(column))))
+
 # %% ../../nbs/files/tables.ipynb #d6f9ec89
+def _finish(
+    cells: tuple[str, ...], values: Floats, declared: str | None, missing: set[str] | None, decimal: str
+) -> tuple[Any, dict[str, Any]]:
+    """The finished column, and its facts for `attrs`. Those that name a cell do so by its position."""
+    column, words = _convert(cells, values, missing, decimal)
+    facts: dict[str, Any] = {"first_text": words[0]} if words else {"numerals": decimal}
+    if declared == "text":
+        return [None if cell in (missing or {""}) else cell for cell in cells], facts
+    if words:
+        return column, facts
+    if declared == "float32":
+        narrow = pd.Series(column).to_numpy(np.float32, na_value=np.nan)
+        decimals = as_decimals(narrow)
+        return narrow if decimals is None else decimals, {}
+    gaps = pd.isna(column)
+    merged = _merged(cells, column)
+    if merged and _are_identifiers(cells, column, merged):
+        return [None if gap else str(cell) for cell, gap in zip(cells, gaps, strict=True)], facts | {
+            "apart": merged
+        }
+    facts = {"merged": merged} if merged else {}
+    for i in np.flatnonzero(gaps) if missing is None else ():
+        if cells[i].lower() == "none":  # among doses, it may name the control group
+            return column, facts | {"first_doubt": i}
+    return column, facts
+
+# %% ../../nbs/files/tables.ipynb #40ba94d3
 def _to_frame(
-    layout: Layout, numbers: dict[str, Floats], missing: set[str] | None, decimal: str, notes: list[str]
-) -> pd.DataFrame:
-    columns, first_text, first_missing, first_doubt = {}, {}, {}, {}
+    layout: Layout, numbers: dict[str, Floats], typed: Typed | None, missing: set[str] | None, decimal: str,
+    notes: list[str],
+) -> pd.DataFrame:  # fmt: skip
+    types, labels = (typed.types, typed.labels) if typed else ({}, {})
+    columns = {}
+    attrs: dict[Any, Any] = {
+        key: {} for key in ("first_text", "first_missing", "first_doubt", "numerals", "merged")
+    }
     for name, cells in layout.columns.items():
-        columns[name], words = _convert(cells, numbers[name], missing, decimal)
-        if words:
-            first_text[name] = [layout.rows[words[0]], str(cells[words[0]])]
+        columns[name], facts = _finish(cells, numbers[name], types.get(name), missing, decimal)
+        if apart := facts.pop("apart", None):
+            notes.append(
+                f"Column {name!r} was kept as text, so that {apart[0]!r} and {apart[1]!r} stay apart."
+            )
+        for key, fact in facts.items():
+            attrs[key][name] = [layout.rows[fact], str(cells[fact])] if key.startswith("first") else fact
         if (gaps := pd.isna(columns[name])).any():
-            first_missing[name] = layout.rows[gaps.argmax()]
-            doubts = (i for i in np.flatnonzero(gaps) if missing is None and cells[i].lower() == "none")
-            if (i := next(doubts, None)) is not None:  # among doses, it may name the control group
-                first_doubt[name] = [layout.rows[i], str(cells[i])]
+            attrs["first_missing"][name] = layout.rows[gaps.argmax()]
+        if types.get(name) == "text" and missing is None:
+            for word in sorted(MISSING_LABELS.intersection(cells) - {"", *labels.get(name, ())})[:1]:
+                note = f"Column {name!r} has the text {word!r}, which the file does not declare missing; if it is, give "
+                notes.append(note + option("missing", [word]) + ".")
     frame = pd.DataFrame(columns, index=list(map(str, layout.row_names)) if layout.row_names else None)
-    frame.attrs = {"notes": notes, "first_text": first_text, "first_missing": first_missing}
-    frame.attrs |= {"first_doubt": first_doubt, "decimal": decimal}
+    for name in labels.keys() & set(frame):
+        frame[name] = labelled(frame[name], labels[name])
+    frame.attrs = {"notes": notes, **attrs, "decimal": decimal}
+    if labels:
+        frame.attrs["value_labels"] = labels
     return frame
 
 # %% ../../nbs/files/tables.ipynb #719f3b59
@@ -116,7 +177,7 @@ def read_table(
     Parameters
     ----------
     path : a path, "-" for standard input, an open file, or bytes
-    sheet : the name of a worksheet, or its position from 1
+    sheet : the name of a worksheet, or of a data set in a SAS transport file, or its position from 1
     sep : the character between cells, or "tab", or "space" for any run of spaces and tabs
     decimal : the decimal mark, "." or ","
     encoding : the code page of a file that is not Unicode, such as "cp1251"
@@ -128,9 +189,10 @@ def read_table(
     Returns
     -------
     DataFrame
-        A column is numeric if all its cells are numbers or missing, and text otherwise. Row names become
-        the index. A column whose values all have labels is an ordered category, with its codes in
-        `attrs["value_labels"]`. `attrs["notes"]` lists, in sentences, what was left out or inferred.
+        A column is numeric if all its cells are numbers or missing, unless the file declares it text. Row
+        names become the index. A column whose values all have labels is an ordered category, which a test
+        takes by its codes. `attrs["value_labels"]` has those, and `attrs["notes"]` lists, in sentences,
+        what was left out or inferred.
 
     Examples
     --------
@@ -145,10 +207,10 @@ def read_table(
         check_count("header_row", header_row, 0)
     end = np.inf if last_row is None else check_count("last_row", last_row)
     skipped = {check_count("skip_rows", number) for number in _several(skip_rows)}
-    content, found = read_bytes(path), None
-    typed = split_typed(content, encoding)
-    header, rows, labels = typed or (None, split_workbook(content, sheet, notes), {})
-    if sheet is not None and (typed or rows is None):
+    content, found = unpacked(read_bytes(path)), None
+    typed = split_typed(content, sheet, encoding, notes)
+    header, rows = (typed.names, typed.rows) if typed else (None, split_workbook(content, sheet, notes))
+    if sheet is not None and rows is None:
         raise InputError(option("sheet", sheet) + " was given, but the file is not a workbook")
     if header_row is not None and typed:
         raise InputError(option("header_row") + " was given, but this kind of file has its own column names")
@@ -167,8 +229,4 @@ def read_table(
     except InputError as error:
         raise _also_skipping(skipped, error) from None
     codes = None if missing is None else {"", *(tidy(str(code)) for code in _several(missing))}
-    frame = _to_frame(layout, numbers, codes, decimal, notes)
-    for name in labels.keys() & set(frame):
-        frame[name] = labelled(frame[name], labels[name])
-    frame.attrs |= {"value_labels": labels} if labels else {}
-    return frame
+    return _to_frame(layout, numbers, typed, codes, decimal, notes)

@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from multindep_nb.core.convert import to_columns
 from multindep_nb.core.errors import InputError
 from multindep_nb.files.columns import find_columns, select_blocks
 from multindep_nb.files.tables import read_table
@@ -67,3 +68,22 @@ def test_unused_columns_do_no_harm_and_gaps_are_left_to_the_test():
     (x, y), groups = select_blocks(TABLE, {"x": "b,a", "y": ["d"]}, groups="G", nan_policy="omit")
     assert x.to_dict("list") == {"b": [2, 3, 1], "a": [1, 2, 4]}
     assert y["d"].isna().tolist() == groups.isna().tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    "cells, advice",
+    [
+        (["0.5", "<0.01", "0.2"], "just below every measured value"),
+        (["0.5", "> 100", "0.2"], "just above every measured value"),
+        (["36%", "40%", "12.5%"], "remove '%' from its cells$"),
+        (["$5", "$7", "$2"], r"remove '\$'"),
+        (["5", "12 kg", "2"], "one unit and remove 'kg'"),
+        (["<18", "18-65", "<18"], "is not a number; if the column names groups|'<18'; if it names groups"),
+    ],
+)
+def test_a_bound_or_a_unit_gets_its_own_advice_from_a_file_and_in_python(cells, advice):
+    table = read_table("\n".join(["g,a", *(f"u,{cell}" for cell in cells)]).encode())
+    with pytest.raises(InputError, match=advice):
+        select_blocks(table, {"x": "a"})
+    with pytest.raises(InputError, match=advice):
+        to_columns(table["a"], "x")

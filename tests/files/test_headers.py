@@ -1,5 +1,6 @@
 """The header is found, or asked about with advice that works."""
 
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -79,3 +80,49 @@ def test_every_suggested_option_works_when_followed(title, heads, values, ragged
         rows += [["bad", "1", "2", "3"]] * (i in ragged) + [[f"s{i}", value, str(i * i)]]
     tables = outcomes("\n".join(map(sep.join, rows + end)).encode())
     assert any(list(t) == ["id", "a", "b"] and t["b"].tolist() == [0, 1, 4, 9, 16, 25] for t in tables)
+
+
+LABELS = {"sample id": ["S1", "S2", "S3"], "site": ["plot 1", "plot 2", "plot 1"], "diet": ["a", "b", "b"]}
+
+
+@pytest.mark.parametrize("sep", "\t;,|")
+@pytest.mark.parametrize("title", ["", "Sites\n", "# made by hand on the first of May\n"])
+@pytest.mark.parametrize("names", [list(LABELS), ["site", "diet"]])
+def test_a_table_of_labels_is_not_split_at_its_spaces(sep, title, names):
+    table = pd.DataFrame(LABELS)[names]
+    assert read_table((title + table.to_csv(sep=sep, index=False)).encode()).equals(table)
+
+
+def test_spaces_still_separate_names_that_hold_commas():
+    assert read_table(b"name x y\nLee,A 1 2\nKim,B 3 4\nIto,C 9 1\n")["y"].tolist() == [2, 4, 1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id\tsite\n#q2:types\tcategorical\ns1\tgut\ns2\tskin\n",
+        "#SampleID\tsite\tph\n#a comment\n#q2:types\tcategorical\tnumeric\ns1\tgut\t6\ns2\tskin\t7\n",
+        "# a\n# b c\nid\tsite\tx\n# first\n# visit\ns1\tgut\t2\n# second\n# visit\ns2\tskin\t7\n# end\n",
+        "id,site,x\n# first, by day, at home\ns1,gut,2\n#second,,\ns2,skin,7\n",
+        "id site x\n# first visit\ns1 gut 2\n# the second visit in 2024\ns2 skin 7\n",
+        "RespondentID,site\n,Response\n11,gut\n12,skin\n",
+        'id,site\nYour id,Where?\n"{""ImportId"":""_id""}","{""ImportId"":""Q1""}"\ns1,gut\ns2,skin\n',
+    ],
+)
+def test_comments_and_signed_headings_are_left_out_with_a_note(text):
+    table = read_table(text.encode())
+    assert table["site"].tolist() == ["gut", "skin"] and "comment" in " ".join(table.attrs["notes"])
+
+
+@pytest.mark.parametrize("first", ["#12", "#N/A", "#DIV/0!", "#ff0000"])
+def test_a_subject_may_begin_with_the_mark_of_a_comment(first):
+    table = read_table(f"id,x\n{first},5\ns2,3\ns3,9\n".encode())
+    assert table["x"].tolist() == [5, 3, 9]
+    assert ("skip_rows=2" in " ".join(table.attrs["notes"])) == (first == "#ff0000")
+
+
+@pytest.mark.parametrize("second", ["Who,Do you smoke?,Your drink?", ",Do you smoke?,"])
+def test_a_second_header_over_labels_is_put_to_the_user(second):
+    rows = [f"r{i},{'yn'[i % 2]},{'abc'[i % 3]}" for i in range(12)]
+    tables = outcomes("\n".join(["id,q1,q2", second, *rows]).encode())
+    assert [len(table) for table in tables] == [12, 12, 13]

@@ -1,10 +1,13 @@
 import datetime
 import io
+import struct
 import zipfile
 
 import openpyxl
+import pandas as pd
 import pytest
 import xlsxwriter
+import xlwt
 
 from multindep_nb.core.errors import InputError, LimitError
 from multindep_nb.files.columns import select_blocks
@@ -174,3 +177,66 @@ def test_every_cell_of_an_array_formula_is_marked():
     assert (
         table["c"].tolist() == ["=A2:A3*2", "=A2:A3*2", "8"] and "B2, C2, B3, C3" in table.attrs["notes"][0]
     )
+
+
+TABLE = {"a": [1, 2, 3], "b": [4, 6, 5]}
+
+
+def from_pandas(columns, engine):
+    pd.DataFrame(columns).to_excel(file := io.BytesIO(), index=False, engine=engine)
+    return file.getvalue()
+
+
+def test_strict_open_xml_keeps_its_numbers_dates_and_errors():
+    others = {"c": [1, "#DIV/0!", 2], "d": [datetime.date(2024, 3, 1)] * 3}
+    content = from_pandas(TABLE | others, "openpyxl")
+    for part in (b"spreadsheetml/", b"officeDocument/", b"drawingml/"):
+        content = edited(
+            content, b"schemas.openxmlformats.org/%s2006/" % part, b"purl.oclc.org/ooxml/" + part
+        )
+    content = edited(content, b"<workbook ", b'<workbook conformance="strict" ')
+    assert read_table(content).to_dict("list") == TABLE | {
+        "c": ["1", "#DIV/0!", "2"],
+        "d": ["2024-03-01"] * 3,
+    }
+
+
+@pytest.mark.parametrize(
+    "stored, shown",
+    [
+        ('office:value-type="float" office:value="0"', "#DIV/0!"),
+        ('office:value-type="float" office:value="0"', "Err:502"),
+        ('office:value-type="string" office:string-value=""', "#WERT!"),
+    ],
+)
+def test_an_error_in_ods_is_not_its_stored_value(stored, shown):
+    content = from_pandas({"a": [1, 2, 3], "b": [0, 77, 5]}, "odf")
+    part = zipfile.ZipFile(io.BytesIO(content)).read("content.xml")
+    end = part.index(b"<text:p>77</text:p>") + len(b"<text:p>77</text:p>")
+    cell = f'<table:table-cell table:formula="of:=1/0" {stored}><text:p>{shown}</text:p>'.encode()
+    content = edited(content, part[part.rindex(b"<table:table-cell", 0, end) : end], cell)
+    assert read_table(content)["b"].tolist() == ["0", shown, "5"]
+
+
+def test_a_chart_sheet_is_not_the_table():
+    book = xlwt.Workbook()
+    for name, rows in {"Chart1": [[1], [2]], "data": [["a", "b"], [1, 4], [2, 6], [3, 5]]}.items():
+        sheet = book.add_sheet(name)
+        for i, row in enumerate(rows):
+            for j, value in enumerate(row):
+                sheet.write(i, j, value)
+    book.save(file := io.BytesIO())
+    content = bytearray(file.getvalue())
+    struct.pack_into(
+        "B", content, content.index(b"Chart1") - 3, 2
+    )  # the kind of sheet, in the list of sheets
+    assert read_table(content).to_dict("list") == TABLE
+    with pytest.raises(InputError, match="'Chart1' holds no table"):
+        read_table(content, sheet=1)
+
+
+def test_a_text_that_a_workbook_stores_once_counts_each_time():
+    with xlsxwriter.Workbook(file := io.BytesIO()) as book:
+        book.add_worksheet().write_column(0, 0, ["x" * 30_000] * 1700)
+    with pytest.raises(LimitError, match="unpacked text"):
+        read_table(file.getvalue())
