@@ -136,30 +136,48 @@ website:
               - core/convert.ipynb
               - core/ties.ipynb
               - core/inputs.ipynb
-              - core/study.ipynb
+              - core/labels.ipynb
+              - core/rules.ipynb
               - core/results.ipynb
               - core/display.ipynb
               - core/frames.ipynb
               - core/work.ipynb
               - null/comparison.ipynb
+          - section: The design
+            contents:
+              - design/design.ipynb
+              - design/study.ipynb
+              - design/checks.ipynb
+              - design/fit.ipynb
+              - design/adjust.ipynb
+              - design/rearrangements.ipynb
+              - design/terms.ipynb
+              - design/units.ipynb
           - section: Behind the tests
             contents:
               - estimators/standardize.ipynb
               - estimators/iteration.ipynb
               - null/combine.ipynb
               - null/pvalues.ipynb
-              - estimators/adjust.ipynb
-              - estimators/distances.ipynb
+              - estimators/spreads.ipynb
+              - estimators/regression.ipynb
+              - scores/distances.ipynb
           - section: Behind the answers
             contents:
-              - answer/scores.ipynb
+              - scores/columns.ipynb
+              - scores/trend.ipynb
               - null/parts.ipynb
-              - answer/result.ipynb
               - null/step_down.ipynb
-              - answer/columns.ipynb
-              - answer/shifts.ipynb
-              - answer/strength.ipynb
-              - answer/figure.ipynb
+              - independence/combined.ipynb
+              - independence/columns.ipynb
+              - independence/strength.ipynb
+              - location/columns.ipynb
+              - location/shifts.ipynb
+              - answer/result.ipynb
+              - answer/choice.ipynb
+              - answer/tables.ipynb
+              - answer/relations.ipynb
+              - answer/differences.ipynb
           - section: Kernels
             contents:
               - kernels/jit.ipynb
@@ -201,6 +219,7 @@ website:
               - report/page.ipynb
               - report/style.ipynb
               - report/null.ipynb
+              - report/figure.ipynb
           - section: The command
             contents:
               - cli/arguments.ipynb

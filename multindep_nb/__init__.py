@@ -5,6 +5,7 @@
 # %% ../nbs/reference/package.ipynb #b632bc3c
 from __future__ import annotations
 
+import sys as _sys
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
@@ -105,3 +106,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*_all_, "__version__"]
+
+# %% ../nbs/reference/package.ipynb #a83bba3d
+_sys.modules["multindep_nb.core.study"] = _import_module("multindep_nb.design.study")

@@ -5,151 +5,35 @@
 # %% ../../nbs/answer/independence.ipynb #685a02f1
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+import copy
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
-from .result import LEVEL, Answer, Options, answered, named
-from multindep_nb.answer.scores import (
-    ALL_PAIRS,
-    Scored,
-    compressed,
-    free_rows,
-    misfit_notes,
-    score_block,
-    set_aside,
-    spatial_scores,
-    squared,
-    unit,
-)
+from .relations import Relation
+from .result import LEVEL, Answer, answered, named
 from ..core.errors import check_choice
-from ..core.inputs import same_value_notes
 from ..core.names import Floats, Seed
-from ..core.results import Law, documented
-from ..core.study import Study, read_study
-from ..core.ties import column_ranks
-from ..estimators.adjust import is_too_tied
-from ..estimators.distances import centred_matrix, euclidean
-from ..estimators.scores import Scores
-from ..kernels.jit import Array
-from multindep_nb.null.cautions import (
-    coincidence_caution,
-    extreme_caution,
-    matrix_caution,
-    score_kurtosis,
-    unevenness,
+from ..core.results import documented
+from multindep_nb.core.rules import (
+    ALL_PAIRS,
+    COMPARISONS,
+    MOST_OTHER_EVIDENCE,
+    NEAR_MARGIN,
+    NEAR_SHARE,
+    OTHER_SHARE,
+    OVERWHELMING_SHARE,
 )
-from multindep_nb.null.combine import (
-    correlation_steps,
-    correlations,
-    matched,
-    matrix_steps,
-    norm_curve,
-    norm_statistic,
-    norm_steps,
-    squared_norms,
-)
-from ..null.designs import Split, pairings, without_covariates
-from ..null.laws import ChiSquare
-from ..null.moments import Pearson3, matrix_moments
-from ..null.parts import Part, refer_parts
-from ..null.pvalues import Plan, Statistic, refer
-from ..null.rearrangements import Rearrangements
+from ..design.fit import set_aside
+from ..design.study import read_study
+from ..design.terms import Partner
+from ..independence.combined import combined_test, trend_test
+from ..null.pvalues import Options
+from ..scores.columns import Scored
+from ..scores.trend import Trend, trend_scores
 
 # %% auto #0
-__all__ = ['FINDINGS', 'bounded_distances', 'radius', 'score_both', 'independence_test']
-
-# %% ../../nbs/answer/independence.ipynb #81ab60aa
-@dataclass(frozen=True)
-class _Largest:
-    """A bound on the law of the largest of `count` chi-square variables of 1 df, whatever their correlations."""
-
-    count: int
-
-    def sf(self, value: float) -> float:
-        return float(-np.expm1(self.count * special.log1p(-ChiSquare(1).sf(value))))
-
-    def isf(self, alpha: float) -> float:
-        return ChiSquare(1).isf(-np.expm1(np.log1p(-alpha) / self.count))
-
-
-def _sum_part(kind: str, weight: float, a: Floats, b: Floats) -> Part:
-    a, b = compressed(a) / a.shape[1] ** 0.5, compressed(b)
-    return Part(
-        kind, weight, squared_norms(a, b), norm_steps(a.shape[1], len(a), len(b)), partial(norm_curve, a, b)
-    )
-
-
-def _largest_part(kind: str, weight: float, *pairs: tuple[Floats, Floats]) -> Part:
-    n, searches = pairs[0][0].shape[1], [correlations(a, b) for a, b in pairs]
-
-    def evaluate(labels: Array) -> Floats:
-        return np.asarray(
-            n * np.max([np.abs(search(labels)).max(axis=(1, 2)) for search in searches], axis=0) ** 2
-        )
-
-    steps = sum(correlation_steps(n, len(a), len(b)) for a, b in pairs)
-    return Part(kind, weight, evaluate, steps, partial(_Largest, sum(len(a) * len(b) for a, b in pairs)))
-
-
-def bounded_distances(distances: Floats) -> Floats:
-    """1 - exp(-3 d / mean d), in place: a distance that tells near rows apart, and treats all far ones alike."""
-    distances *= -3 / max(distances.mean(), 1e-300)
-    return np.negative(np.expm1(distances, out=distances), out=distances)
-
-
-def _landmarks(ranks: Floats, study: Study, rng: np.random.Generator) -> Floats:
-    """Twelve scores whose inner products are near the centred distances, from the distances to 24 rows."""
-    chosen = rng.choice(ranks.shape[1], 24, replace=False)
-    distances = np.sum(ranks[:, chosen] ** 2, axis=0)[:, None] - 2 * ranks[:, chosen].T @ ranks
-    distances += np.einsum("ci,ci->i", ranks, ranks)
-    distances = bounded_distances(np.sqrt(np.maximum(distances, 0, out=distances), out=distances))
-    values, vectors = np.linalg.eigh(1 - distances[:, chosen])
-    kept = np.flatnonzero(values > 1e-6 * values[-1])[-12:]
-    return study.within.centred((vectors[:, kept] / np.sqrt(values[kept])).T @ distances)
-
-
-def _other_part(x: Floats, y: Floats, study: Study, rng: np.random.Generator) -> Part | None:
-    if study.x.n > 400:
-        a, b = _landmarks(x, study, rng), _landmarks(y, study, rng)
-        return _sum_part("other", 0.08, a, b) if len(a) and len(b) else None
-    g, h = (
-        centred_matrix(bounded_distances(euclidean(compressed(ranks))), study.within)[0] for ranks in (x, y)
-    )
-    return Part("other", 0.08, matched(g, h), matrix_steps(len(g)), lambda: Pearson3(*matrix_moments(g, h)))
-
-# %% ../../nbs/answer/independence.ipynb #effa08c6
-def radius(scores: Floats, study: Study) -> Floats:
-    """The rank score of each row's distance from the centre."""
-    squares = np.einsum("ci,ci->i", scores, scores)
-    return unit(study.within.centred(column_ranks((squares / squares.mean()).round(8)[None])))
-
-
-def _other_parts(
-    x: Scored, y: Scored, study: Study, rng: np.random.Generator
-) -> tuple[list[Part], list[str]]:
-    """Every part but the first, and any caution against their curves."""
-    n, p, q = study.x.n, len(x.ranks), len(y.ranks)
-    a, b = (scores[scores.any(axis=1)] for scores in (squared(x.ranks, study), squared(y.ranks, study)))
-    curves = [(u, v) for u, v in ((x.ranks, b), (a, y.ranks)) if len(u) and len(v)]
-    spreads = [(a, b)] if len(a) and len(b) else []
-    parts = []
-    if 4 * correlation_steps(n, p, q) <= max(10 * norm_steps(n, p, q), 5e5):
-        parts += [_largest_part("trend", 0.05, (x.ranks, y.ranks))]
-        parts += [_largest_part("curve", 0.2, *curves)] if curves else []
-        parts += [_largest_part("shared spread", 0.07, *spreads)] if spreads else []
-    else:
-        parts += [_sum_part("curve", 0.1, *pair) for pair in curves]
-        parts += [_sum_part("shared spread", 0.07, *pair) for pair in spreads]
-    radii = radius(x.trend, study), radius(y.trend, study)
-    if radii[0].any() and radii[1].any():
-        parts.append(_sum_part("shared spread", 0.1, *radii))
-    parts += filter(None, [_other_part(x.ranks, y.ranks, study, rng)])
-    return parts, extreme_caution([x.ranks, a], [y.ranks, b], 4 * p * q)
+__all__ = ['FINDINGS', 'independence_test']
 
 # %% ../../nbs/answer/independence.ipynb #7e5a74d1
 FINDINGS = {
@@ -160,64 +44,21 @@ FINDINGS = {
 }
 
 
-def _kind(parts: list[Part], pvalues: Floats) -> str:
-    evidence, is_other = -np.log(pvalues), np.array([part.kind == "other" for part in parts])
-    evidence[is_other] = np.minimum(0.6 * evidence[is_other], 20)
-    bar = min(0.7 * evidence.max(), 0.5 * evidence.max() + 2)
-    strong = {part.kind for part, value in zip(parts, evidence, strict=True) if value >= bar}
+def _kind(kinds: list[str], pvalues: Floats) -> str:
+    """The simplest of the parts' kinds whose evidence is near that of the strongest part."""
+    evidence, is_other = -np.log(pvalues), np.array(kinds) == "other"
+    evidence[is_other] = np.minimum(OTHER_SHARE * evidence[is_other], MOST_OTHER_EVIDENCE)
+    bar = min(NEAR_SHARE * evidence.max(), OVERWHELMING_SHARE * evidence.max() + NEAR_MARGIN)
+    strong = {kind for kind, value in zip(kinds, evidence, strict=True) if value >= bar}
     return next(kind for kind in FINDINGS if kind in strong)
 
-# %% ../../nbs/answer/independence.ipynb #fd7ddc84
-def _given(a: Floats, b: Floats, study: Study, design: Rearrangements) -> Callable[[Array], Floats]:
-    """The trend statistic when the covariates are regressed out of b again after each rearrangement."""
-    a, table = design.prepare(a, b)
-    a, basis, weights = without_covariates(a, study, design)
-    norms, explained = squared_norms(a, table), squared_norms(basis, table) if len(basis) else None
-    total = np.sum(weights * table[:, design.observed] ** 2)
-    scale = (free_rows(study) - 1) * len(a) * len(b) / np.sum(a**2)
-    return lambda labels: (
-        scale * norms(labels) / np.maximum(total - (explained(labels) if explained else 0), 1e-9 * total)
-    )
-
-
-def _trend(x: Scored, y: Scored, study: Study, design: Rearrangements) -> Statistic:
-    assert study.y is not None
-    a, b, n, is_round = x.trend, y.trend, study.x.n, x.is_round and y.is_round
-    df, is_spatial = len(a) * len(b), not (x.obstacle or y.obstacle or study.given)
-    statistic = norm_statistic(Scores(a, 1.0), b, design, df, (study.x.labels, study.y.labels))
-    statistic.curve = partial(norm_curve, a / n**0.5, b)
-    statistic.limit = statistic.limit if is_round or statistic.is_stratified else None
-    statistic.effect_matrix = statistic.effect_matrix if is_spatial else None
-    if is_round:
-        statistic.cautions += coincidence_caution(df, n, score_kurtosis(a), score_kurtosis(b))
-    else:
-        statistic.cautions += (
-            matrix_caution(unevenness(a.T @ a), unevenness(b.T @ b), n)
-            if n <= 5000
-            else extreme_caution([a], [b], 1)
-        )
-    if study.given:
-        statistic.evaluate = _given(a, b, study, design)
-    statistic.notes += [*study.notes, *same_value_notes(study.x, study.y)]
-    statistic.notes += misfit_notes(study.x, x.ranks, study) + misfit_notes(study.y, y.ranks, study)
-    return statistic
-
-
-def score_both(study: Study, rng: np.random.Generator, insist: bool = False) -> tuple[Scored, Scored]:
-    """The scores of x and y. If we `insist`, spatial ranks are used whenever both blocks have them."""
-    assert study.y is not None
-    blocks = study.x, study.y
-    insist &= all(free_rows(study) >= 2 * b.k + 2 and (b.n <= 2000 or not is_too_tied(b)) for b in blocks)
-    found = [spatial_scores(block, study, rng) for block in blocks] if insist and not study.given else [None]
-    first, second = (None, None) if any(scores is None for scores in found) else found
-    return score_block(study.x, study, rng, first), score_block(study.y, study, rng, second)
-
 # %% ../../nbs/answer/independence.ipynb #307e062b
-def _reason(x: Scored, y: Scored, study: Study, aim: str) -> str:
+def _reason(x: Trend, y: Trend, aim: str) -> str:
     obstacles = " and ".join(filter(None, [x.obstacle, y.obstacle]))
     if obstacles:
         return f"{aim}, on the ranks of single columns, since {obstacles}."
-    sampled = ", each among 100 other rows" * (study.x.n > ALL_PAIRS and len(x.trend) * len(y.trend) > 1)
+    is_sampled = x.columns.block.n > ALL_PAIRS and len(x.scores) * len(y.scores) > 1
+    sampled = f", each among {COMPARISONS} other rows" if is_sampled else ""
     return f"{aim}, on spatial ranks{sampled}, since both blocks have enough rows for their columns."
 
 # %% ../../nbs/answer/independence.ipynb #eaf8f0a7
@@ -253,41 +94,21 @@ def independence_test(
     options = Options.checked(method, n_resamples, rng)
     study = set_aside(read_study(nan_policy, x=x, y=y, given=given, strata=strata, clusters=clusters))
     assert study.y is not None
-    n, design, generator = study.x.n, pairings(study, sums=True), np.random.default_rng(options.seed)
-    cause = (
-        "covariates"
-        if study.given
-        else "clusters of such different sizes"
-        if isinstance(design, Split)
-        else ""
-    )
-    a, b = score_both(study, generator, insist=alternative == "trend")
-    trend, steps = _trend(a, b, study, design), norm_steps(len(design.observed), len(a.trend), len(b.trend))
-    if alternative == "trend" or cause:
-        key, kind, aim = (
-            "column_rank" if a.obstacle or b.obstacle else "spearman",
-            "trend",
-            "It looks for trends alone",
-        )
-        if alternative == "any":
-            trend.notes.append(
-                f"With {cause} only the test for a trend holds its level, so no other kind was sought."
-            )
-        plan = Plan(key, design, *options, steps=steps * (1 + bool(study.given)), has_moments=not study.given)
-        result, finding = refer(trend, plan, study.x), FINDINGS[kind]
+    term, generator = Partner(study.design, study), np.random.default_rng(options.seed)
+    moves, scored = term.rearrangements(), [Scored(block, study.design) for block in study.blocks]
+    a, b = trend_scores(scored[0], scored[1], generator, insist=alternative == "trend" and not term.refits)
+    question = Relation(study, options, term, a, b, copy.deepcopy(generator))
+    if alternative == "trend" or moves.approximation:
+        note = f"With {moves.approximation} only the test for a trend holds its level, so no other kind was sought."
+        result = trend_test(a, b, term, moves, options, [note] if alternative == "any" else [])
+        kind, finding, aim = "trend", FINDINGS["trend"], "It looks for trends alone"
     else:
-        others, cautions = _other_parts(a, b, study, generator)
-        large = trend.limit if n >= 200 * trend.df else None
-        law: Callable[[], Law] = (lambda: large) if large else partial(norm_curve, a.trend / n**0.5, b.trend)
-        parts = [Part("trend", 0.5, trend.evaluate, steps, law), *others]
-        plan = Plan("combined", design, *options, steps=sum(part.steps for part in parts), has_moments=True)
-        result, pvalues = refer_parts(
-            parts, replace(trend, cautions=trend.cautions + cautions), plan, study.x
-        )
+        result, kinds, pvalues = combined_test(a, b, term, moves, options, generator)
         kind, aim = (
-            _kind(parts, pvalues),
+            _kind(kinds, pvalues),
             "It looks at once for trends, curves, shared spread and other relations",
         )
         finding = FINDINGS[kind] if result.pvalue <= LEVEL else "a relation between {} and {}"
-    finding = finding.format(named(study.x), named(study.y))
-    return answered(result, study, options, finding, kind, reason=_reason(a, b, study, aim))
+    return answered(
+        result, question, finding.format(named(study.x), named(study.y)), kind, _reason(a, b, aim)
+    )

@@ -5,167 +5,24 @@
 # %% ../../nbs/answer/location.ipynb #56ad30e0
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .result import Answer, Options, answered, named
-from .scores import ALL_PAIRS, compressed, misfit_notes, ranked, set_aside, unit
-from ..core.errors import InputError, LimitError, option
-from ..core.inputs import Block, point
-from ..core.names import Floats, Seed
-from ..core.results import TestResult, documented
-from ..core.study import Labels, Study, read_study
-from ..core.ties import column_ranks, is_coarse, merge_ties
-from multindep_nb.estimators.adjust import (
-    adjusted,
-    has_skewed_columns,
-    is_skewed,
-    is_too_tied,
-    spreads,
-    whitener,
-)
-from ..estimators.scores import Scores, own_variance
-from ..location.brunner_munzel import wald_test
-from ..location.one_sample import signed_ranks
-from ..location.trace import pooling, trace_test
-from ..null.cautions import group_deviations, small_group_caution, unequal_variances
-from ..null.combine import norm_statistic
-from ..null.pvalues import Plan, dropped_note, refer
-from ..null.rearrangements import SignFlips
+from .choice import compare_groups, one_sample
+from .differences import Centre, Difference
+from .result import Answer, answered, named
+from ..core.errors import InputError
+from ..core.inputs import point
+from ..core.names import Seed
+from ..core.results import documented
+from ..design.fit import set_aside, skewness_notes, unequal_spread_notes
+from ..design.study import Study, check_one_sample, in_declared_order, read_study
+from ..null.pvalues import Options
 
 # %% auto #0
-__all__ = ['FEW_VALUES', 'signed_column_ranks', 'compare_groups', 'location_test']
-
-# %% ../../nbs/answer/location.ipynb #89b4b66a
-FEW_VALUES = 0.2  # the chance of a tie, above which a column is tested by its mean
-
-
-def signed_column_ranks(block: Block, mu: Floats) -> tuple[Floats, bool]:
-    """The signed rank of each difference from `mu`, or the difference itself; and whether any column has that."""
-    sizes = np.abs(block.columns - mu[:, None])
-    merge_ties(sizes, block.precision)
-    scores, few = column_ranks(sizes) * (block.n + 1) / block.n + 1, is_coarse(sizes, FEW_VALUES)
-    if few.any():  # clipped at four times the median of the distinct sizes
-        ordered = np.sort(sizes[few])
-        typical = spreads(np.where(np.diff(ordered, prepend=0) > 0, ordered, 0))
-        scores[few] = np.minimum(sizes[few], 4 * typical) / typical
-    return np.sign(block.columns - mu[:, None]) * scores, bool(few.any())
-
-
-def _one_sample(study: Study, mu: Floats, options: Options) -> tuple[TestResult, str]:
-    block, m = study.x, len(study.clusters) if study.clusters else study.x.n
-    scores, is_few = None, block.k == 1 or m >= 4 * block.k
-    by_column, is_tied = signed_column_ranks(block, mu)
-    if is_few and block.n <= ALL_PAIRS / 2 and not is_tied:
-        with suppress(InputError):
-            scores = signed_ranks(block, mu)
-    key, why = "signed_rank", "It uses spatial signed ranks, since there are enough rows for the columns"
-    if scores is None:
-        scores = unit(by_column)
-        obstacle = "very many rows" if block.n > ALL_PAIRS / 2 else "many ties or collinear columns"
-        key, why = "column_signed_rank", "It scores each column alone, since there are "
-        why += obstacle if is_few else "too many columns for the rows"
-        why += "; a column of few values is tested by its mean" * is_tied
-    is_round = key == "signed_rank" and not study.clusters
-    if study.clusters:
-        scores, why = study.clusters.means(scores), why + ", and counts each cluster once"
-    if not is_round and np.abs(scores).max() > 1e-9:
-        scores = whitener(scores) @ scores if is_few else compressed(scores)
-    design, labels = SignFlips(np.zeros(m, np.int64)), (block.labels, ("mean score",))
-    design.name += " of whole clusters" * bool(study.clusters)
-    plan = Plan(key, design, *options, steps=m * (2 + len(scores) / 4), has_moments=True)
-    variance = own_variance(scores) if is_round else 1.0
-    statistic = norm_statistic(Scores(scores, variance), np.array([[1.0, -1.0]]), design, len(scores), labels)
-    statistic.limit = statistic.limit if is_few else None
-    statistic.effect_matrix = statistic.effect_matrix if is_round else None
-    statistic.notes += study.notes
-    statistic.cautions += small_group_caution(scores, m)
-    return refer(statistic, plan, block), why
-
-# %% ../../nbs/answer/location.ipynb #15e21280
-def _differences(study: Study) -> Study | None:
-    """The first group less the second in each stratum, if the strata are such pairs."""
-    groups, strata = study.groups, study.strata
-    if not (groups and strata and len(groups) == 2) or study.clusters or study.given:
-        return None
-    if (strata.sizes != 2).any() or (strata.sums(groups.codes * 1.0) != 1).any():
-        return None
-    columns = strata.sums(study.x.columns * (1 - 2 * groups.codes))
-    merge_ties(columns, study.x.precision)
-    return Study(replace(study.x, columns=columns, n_dropped=0), notes=study.notes)
-
-
-def compare_groups(study: Study, options: Options) -> tuple[TestResult, str]:
-    """The test that suits the groups, and why."""
-    assert study.groups is not None
-    block, smallest = study.x, study.groups.sizes.min()
-    if pairs := _differences(study):
-        result, why = _one_sample(pairs, np.zeros(block.k), options)
-        result = replace(
-            result, n=block.n, n_dropped=block.n_dropped, notes=(*dropped_note(block), *result.notes)
-        )
-        return result, "The strata are pairs, so it tests the differences within them. " + why
-    is_small = smallest < 10 * block.k or block.k * (len(study.groups) - 1) > 50
-    is_full = study.is_plain and not is_small and block.n <= ALL_PAIRS
-    is_tied = is_full and (
-        is_too_tied(block) or pooling(column_ranks(block.columns), study.groups.sizes, together=True).any()
-    )
-    leans = is_full and not is_tied and has_skewed_columns(block, study)
-    if is_full and not (is_tied or leans):
-        try:
-            return wald_test(
-                study, *options
-            ), "It allows unequal spreads, and every group has enough rows for the columns"
-        except LimitError:
-            raise
-        except InputError:  # there is no shape
-            pass
-    result, data = trace_test(study, *options)
-    if not study.is_plain:
-        obstacle = "this form takes strata, clusters and covariates"
-    elif is_small:
-        obstacle = "the groups are small for so many columns"
-    elif block.n > ALL_PAIRS:
-        obstacle = "there are very many rows"
-    else:
-        obstacle = "the columns are skewed" if leans else "there are many ties or collinear columns"
-    signs = "the signs of single columns" if data.z is None else "spatial signs"
-    return result, f"It allows unequal spreads, and uses {signs} with no inverse matrix, since {obstacle}"
-
-# %% ../../nbs/answer/location.ipynb #73981448
-def _skewness_notes(study: Study) -> list[str]:
-    columns = study.x.columns[:200]  # enough to tell
-    columns = columns[~is_coarse(columns, FEW_VALUES)]
-    if not len(columns) or study.strata or study.given:
-        return []
-    deviations = group_deviations(columns, study.groups or study.within)
-    if not is_skewed(deviations, 4):
-        return []
-    if study.groups is None:
-        return [
-            "The data are skewed, so their mean and median differ; the test concerns the centre of the signed ranks, which lies between."
-        ]
-    return [
-        "The groups are skewed and differ in spread, so they cannot agree in both mean and median; the test "
-        "asks whether one group's values tend to be larger. Logarithms may make the spreads alike."
-    ] * (unequal_variances(deviations, study.groups) is not None)
-
-
-def _covariate_notes(study: Study) -> list[str]:
-    if not (study.given and study.groups):
-        return []
-    notes = misfit_notes(study.x, ranked(study.x, study), study)
-    deviations = group_deviations(adjusted(study.x.take(slice(200)), study, "cell").columns, study.groups)
-    if study.x.k > 3 and unequal_variances(deviations, study.groups) is not None:
-        notes.append(
-            "The groups differ in spread. With covariates and this many columns the p-value may then be too small; "
-            "pass the covariate in bands as " + option("strata") + " to be safe."
-        )  # fmt: skip
-    return notes
+__all__ = ['location_test']
 
 # %% ../../nbs/answer/location.ipynb #364ed3ce
 @documented
@@ -203,46 +60,37 @@ def location_test(
     options = Options.checked(method, n_resamples, rng)
     if groups is not None and mu is not None:
         raise InputError("give groups to compare samples, or mu to test one sample, but not both")
-    if groups is None and (strata is not None or given is not None):
-        raise InputError(
-            option("strata" if given is None else "given") + " needs " + option("groups") + " to compare; for "
-            "one sample with several rows from each subject or site, use " + option("clusters")
-        )  # fmt: skip
-    labels = {} if groups is None else {"groups": groups}
-    whole = read_study(nan_policy, x=x, given=given, strata=strata, clusters=clusters, **labels)
-    if whole.groups is None:
-        study, centre = _about(whole, point(np.full(whole.x.k, mu) if np.isscalar(mu) else mu, whole.x, "mu"))
-        result, why = _one_sample(study, centre, options)
-        target = "the given point" if centre.any() else "zero"
-        finding = f"a difference between the centre of {named(study.x)} and {target}"
-    else:
-        study, centre = set_aside(replace(whole, groups=_in_declared_order(whole.groups, groups))), None
-        result, why = compare_groups(study, options)
-        names = (study.groups or whole.groups).names
-        who = f"groups {names[0]} and {names[1]}" if len(names) == 2 else f"the {len(names)} groups"
-        finding = f"a difference between {who} in the centre of {named(study.x)}"
-    notes = _skewness_notes(study) + _covariate_notes(study)
-    return answered(
-        result, study, options, finding, "shift", reason=why + ".", notes=(*result.notes, *notes), _mu=centre
+    if groups is None:
+        check_one_sample(strata, given)
+        return _about_a_point(read_study(nan_policy, x=x, clusters=clusters), mu, options)
+    study = read_study(nan_policy, x=x, groups=groups, given=given, strata=strata, clusters=clusters)
+    assert study.groups is not None
+    question = Difference.of(
+        set_aside(replace(study, groups=in_declared_order(study.groups, groups))), options
     )
+    study, names = question.study, question.term.labels.names
+    result, why = compare_groups(study, question.scored, options)
+    notes = (
+        *result.notes,
+        *skewness_notes(study),
+        *question.scored.misfit_notes(),
+        *unequal_spread_notes(study),
+    )
+    who = f"groups {names[0]} and {names[1]}" if len(names) == 2 else f"the {len(names)} groups"
+    finding = f"a difference between {who} in the centre of {named(study.x)}"
+    return answered(replace(result, notes=notes), question, finding, "shift", why + ".")
 
 # %% ../../nbs/answer/location.ipynb #988e7d1b
-def _in_declared_order(labels: Labels, groups: Any) -> Labels:
-    """The groups in the order of their categories, if they have those."""
-    declared = (
-        [str(c) for c in getattr(getattr(groups, "dtype", None), "categories", ()) if str(c) in labels.names]
-        if hasattr(groups, "isna")
-        else []
-    )
-    if len(declared) != len(labels):
-        return labels
-    return Labels(np.array([declared.index(name) for name in labels.names])[labels.codes], tuple(declared))
-
-
-def _about(whole: Study, mu: Floats) -> tuple[Study, Floats]:
-    """One sample and its point, without the constant columns."""
+def _about_a_point(whole: Study, point_tested: ArrayLike | None, options: Options) -> Answer:
+    """The answer for one sample, whose constant columns are set aside with their part of the point."""
+    mu = point(np.full(whole.x.k, point_tested) if np.isscalar(point_tested) else point_tested, whole.x, "mu")
     study, constant = set_aside(whole), (whole.x.columns == whole.x.columns[:, :1]).all(axis=1)
     if (away := constant & (whole.x.columns[:, 0] != mu)).any():
         note = f"The one value of {whole.x.describe(np.flatnonzero(away))} differs from the point tested; the p-value ignores that."
         study = replace(study, notes=(*study.notes, note))
-    return study, mu[~constant]
+    question = Centre(study, options, mu[~constant])
+    result, why = one_sample(study, question.mu, options)
+    result = replace(result, notes=(*result.notes, *skewness_notes(study)))
+    target = "the given point" if question.mu.any() else "zero"
+    finding = f"a difference between the centre of {named(study.x)} and {target}"
+    return answered(result, question, finding, "shift", why + ".")

@@ -5,43 +5,50 @@
 # %% ../../nbs/answer/result.ipynb #8a6b7462
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from ..core.display import Description
-from ..core.errors import InputError, check_choice, check_probability
+from ..core.errors import InputError, check_probability
 from ..core.inputs import Block
-from ..core.names import ALL_TITLES, Floats, Seed
+from ..core.names import ALL_TITLES, Floats
 from ..core.results import TestResult, describe, is_bound
-from ..core.study import Study
-from ..null.pvalues import METHODS, check_resamples, check_seed
+from ..design.design import Design, in_words
+from ..design.study import Study
+from ..null.pvalues import Options
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
 
 # %% auto #0
-__all__ = ['LEVEL', 'Options', 'named', 'sentence', 'Answer', 'answered']
+__all__ = ['LEVEL', 'Question', 'named', 'sentence', 'Answer', 'answered']
 
 # %% ../../nbs/answer/result.ipynb #62aa7f55
-class Options(NamedTuple):
-    """How the p-values of an answer are found."""
+@dataclass(frozen=True, eq=False)
+class Question(ABC):
+    """What an answer keeps for its follow-ups, and how it makes their tables."""
 
-    method: str
-    n_resamples: int
-    seed: int | np.random.SeedSequence
+    study: Study
+    options: Options
 
-    @classmethod
-    def checked(cls, method: str, n_resamples: int, rng: Seed) -> Options:
-        check_choice("method", method, METHODS)
-        if not isinstance(rng, int | np.random.SeedSequence):
-            rng = int(
-                rng if isinstance(rng, np.integer) else np.random.default_rng(check_seed(rng)).integers(2**63)
-            )
-        check_seed(rng)
-        return cls(method, check_resamples(n_resamples), rng)
+    @abstractmethod
+    def by_column(self, result: TestResult, kind: str | None) -> DataFrame:
+        """The table of columns, after a test that gave `result` and found `kind`."""
+
+    def by_pair(self, result: TestResult) -> DataFrame:
+        """The table of pairs of groups, after a test that gave `result`."""
+        raise InputError("by_pair compares groups, and this answer has none; use by_column")
+
+    @abstractmethod
+    def estimate(self, kind: str | None, level: float) -> DataFrame:
+        """The size of the effect, with intervals at `level`, after a test that found `kind`."""
+
+    @property
+    def null_value(self) -> Floats | float:
+        """What the estimates would be if the null hypothesis were true."""
+        return 0.0
 
 # %% ../../nbs/answer/result.ipynb #7676e127
 LEVEL = 0.05
@@ -54,18 +61,16 @@ def named(block: Block) -> str:
     return block.names[0] if block.k == 1 else f"({', '.join(block.names)})"
 
 
-def sentence(result: TestResult, study: Study, finding: str) -> str:
+def sentence(result: TestResult, design: Design, finding: str) -> str:
     """What the test says of a finding, such as "a trend between x and y"."""
-    design = [f"within {len(study.strata):,} strata"] if study.strata else []
-    design += ["after adjusting for the covariates"] if study.given else []
-    claim = ", ".join([finding, *design])
+    words = in_words(design, result.n)
+    claim = ", ".join([finding, *words.removed])
     pvalue = (
         f"{'<=' if is_bound(result) else '='} {result.pvalue:.2g}" if result.pvalue > 1e-299 else "< 1e-299"
     )
-    rows = f"{result.n:,} rows" + (f" in {len(study.clusters):,} clusters" if study.clusters else "")
     title = ALL_TITLES[result.test]
     title = title if title.startswith(("Spearman", "Brunner")) else title.lower()
-    figures = f"({title} test, p {pvalue}, {rows})"
+    figures = f"({title} test, p {pvalue}, {words.rows})"
     if result.pvalue <= LEVEL:
         return f"There is evidence of {claim} {figures}."
     return f"These data give no clear evidence of {claim} {figures}, which does not rule one out."
@@ -96,9 +101,7 @@ class Answer(TestResult):
     summary: str
     reason: str
     kind: str | None
-    _study: Study = field(repr=False)
-    _options: Options = field(repr=False)
-    _mu: Floats | None = field(default=None, repr=False)
+    question: Question = field(repr=False)  # for the figures and reports; what it holds may change
 
     def _describe(self) -> Description:
         plain = describe(self)
@@ -124,9 +127,7 @@ class Answer(TestResult):
         >>> mi.location_test(skulls[["bl", "nh"]], skulls["epoch"], n_resamples=199).by_column()["column"].tolist()
         ['bl', 'nh']
         """
-        from multindep_nb.answer.columns import by_column
-
-        return by_column(self)
+        return self.question.by_column(self, self.kind)
 
     def by_pair(self) -> DataFrame:
         """Which groups differ: a row for each pair of groups, most significant first.
@@ -145,11 +146,7 @@ class Answer(TestResult):
         >>> len(mi.location_test(skulls["bl"], skulls["epoch"], n_resamples=199).by_pair())
         10
         """
-        from multindep_nb.answer.columns import by_pair
-
-        if self._study.groups is None:
-            raise InputError("by_pair compares groups, and this answer has none; use by_column")
-        return by_pair(self)
+        return self.question.by_pair(self)
 
     def estimate(self, confidence_level: float = 0.95) -> DataFrame:
         """How large the effect is, with intervals that hold together at `confidence_level`.
@@ -170,12 +167,7 @@ class Answer(TestResult):
         >>> mi.location_test(skulls["bl"]).estimate().round().to_numpy()
         array([[96., 96., 97.]])
         """
-        from multindep_nb.answer.shifts import shifts
-        from multindep_nb.answer.strength import strength
-
-        return (strength if self._study.y else shifts)(
-            self, check_probability("confidence_level", confidence_level)
-        )
+        return self.question.estimate(self.kind, check_probability("confidence_level", confidence_level))
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the finding beside the null distribution on a new figure, and return the finding's axes.
@@ -192,15 +184,17 @@ class Answer(TestResult):
             return super().plot(ax)
         import matplotlib.pyplot as plt
 
-        from multindep_nb.answer.figure import draw_answer
+        from multindep_nb.report.figure import draw_answer
 
         return draw_answer(self, plt.figure())
 
 # %% ../../nbs/answer/result.ipynb #754d75e9
-def answered(
-    result: TestResult, study: Study, options: Options, finding: str, kind: str, **more: Any
-) -> Answer:
-    """The answer that a result gives."""
-    parts = {each.name: getattr(result, each.name) for each in fields(result)} | more
-    summary, found = sentence(result, study, finding), result.pvalue <= LEVEL
-    return Answer(**parts, summary=summary, kind=kind if found else None, _study=study, _options=options)
+def answered(result: TestResult, question: Question, finding: str, kind: str, reason: str) -> Answer:
+    """The answer that a result gives, where a small p-value would mean `finding`, which is of this `kind`."""
+    return Answer(
+        **{each.name: getattr(result, each.name) for each in fields(result)},
+        summary=sentence(result, question.study.design, finding),
+        reason=reason,
+        kind=kind if result.pvalue <= LEVEL else None,
+        question=question,
+    )

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .names import Floats, Ints
+from .rules import COARSE
 
 # %% ../../nbs/core/ties.ipynb #01c29c1b
 ROUNDING = 1e-10
@@ -103,7 +104,7 @@ def column_ranks(columns: Floats, strata: Ints | None = None) -> Floats:
     return np.asarray((doubled - (2 * sizes.cumsum() - sizes)[stratum]) / (sizes[stratum] + 1))
 
 
-def is_coarse(columns: Floats, chance: float = 0.1) -> NDArray[np.bool_]:
+def is_coarse(columns: Floats, chance: float = COARSE) -> NDArray[np.bool_]:
     """Whether two rows have this `chance` of being tied, in each column."""
     counts, n = _counts(column_levels(columns)), columns.shape[1]
     return np.asarray(np.sum(counts * (counts - 1.0), axis=1) >= chance * n * (n - 1))

@@ -61,7 +61,7 @@ def _sides(signs: Floats, subjects: Ints, sets: Ints, n: int) -> tuple[Array, Ar
 
 
 def interdirection_cosines(fit: Standardized, subjects: Ints) -> tuple[Floats, list[str]]:
-    """The cosines (1) between the rows of `fit`, or their differences if `subjects` has two columns."""
+    """Cosines estimated from interdirections, between rows of `fit`, or their differences if `subjects` has two columns."""
     block, count = fit.block, len(subjects)
     vectors = fit.z[:, subjects[:, 0]] - (fit.z[:, subjects[:, 1]] if subjects.shape[1] == 2 else 0)
     signs = unit_vectors(np.where(np.abs(vectors).max(axis=0) > 1e-11, vectors, 0))
@@ -80,4 +80,4 @@ def interdirection_cosines(fit: Standardized, subjects: Ints) -> tuple[Floats, l
     note = (
         f"The interdirections of {block.name} use a fixed random sample of {MAX_HYPERPLANES:,} hyperplanes."
     )
-    return cosines, [note] * sampled
+    return cosines, [note] if sampled else []

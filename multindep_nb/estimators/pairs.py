@@ -12,15 +12,16 @@ from itertools import pairwise
 import numpy as np
 
 from ..core.errors import LimitError
+from ..core.labels import Labels
 from ..core.names import Floats
-from ..core.study import Labels
 from ..core.work import afford, run_tasks
 from ..kernels.jit import Array
 from ..kernels.lanes import LANES
 from ..kernels.pairs import PRODUCTS, RANKS, SCATTER, TIE, outer_sums, pair_sums
 
 # %% auto #0
-__all__ = ['MAX_ROWS', 'ROW_STEPS', 'pair_steps', 'Pairs', 'rank_sums', 'pair_scatter', 'pair_products', 'sign_table']
+__all__ = ['MAX_ROWS', 'ROW_STEPS', 'pair_steps', 'Pairs', 'pairs_within', 'rank_sums', 'pair_scatter', 'pair_products',
+           'sign_table']
 
 # %% ../../nbs/estimators/pairs.ipynb #1ed9cae1
 MAX_ROWS = 200_000
@@ -50,6 +51,7 @@ class Pairs:
         strata: Labels | None = None,
     ) -> None:  # fmt: skip
         advice = "independence_test and location_test take any number of rows, as does n_comparisons=100"
+        strata = strata if strata and len(strata) > 1 else None
         self.strata, self.sizes = strata, strata.sizes.tolist() if strata else [n]
         self.order: Array | None = strata.order if strata else None
         if n_comparisons is not None and n_comparisons < n - 1:
@@ -89,6 +91,11 @@ class Pairs:
     def dealt(self, z: Array) -> Array:
         """The rows in the order of their groups."""
         return z if self.order is None else z.take(self.order, axis=-1)
+
+# %% ../../nbs/estimators/pairs.ipynb #e68f231a
+def pairs_within(strata: Labels, k: int) -> Pairs | None:
+    """The pairs of rows that share a label, or None if that is all of them."""
+    return Pairs(len(strata.codes), k, strata=strata) if len(strata) > 1 else None
 
 # %% ../../nbs/estimators/pairs.ipynb #e4b09f36
 def _sums(kind: int, x: Floats, y: Floats, pairs: Pairs, tie: float = TIE) -> Floats:

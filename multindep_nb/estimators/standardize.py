@@ -82,7 +82,7 @@ def align(scores: Floats, directions: Floats) -> Floats:
 def standardize(block: Block) -> Standardized:
     """Centre, scale and decorrelate a block, roughly but robustly."""
     advice = "; independence_test and location_test work with more columns than rows"
-    block.require_rows(block.k + 2, advice * (block.k > 2))
+    block.require_rows(block.k + 2, advice if block.k > 2 else "")
     z, centre, spread, largest = centre_and_scale(block.columns, sorted_columns(block))
     if not largest < 1e100:
         raise InputError(

@@ -16,8 +16,8 @@ from ..core.errors import InputError, check_choice
 from ..core.inputs import Block
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
-from ..core.study import read_study
 from ..core.work import afford
+from ..design.study import read_study
 from ..estimators.rank_matrices import RankedBlock, concordance_steps, raw_matrices
 from ..estimators.standardize import standardize
 from .framework import Pairing
@@ -43,7 +43,7 @@ def _inverse_root(matrix: Floats, block: Block, name: str) -> Floats:
 
 # %% ../../nbs/independence/association.ipynb #9aff71e6
 class Side(NamedTuple):
-    """One block's part in the statistic (1) and in its limit (2)."""
+    """What one block contributes to the statistic, and to the weights of its limiting law."""
 
     ranked: RankedBlock
     scale: Floats  # gives the block's matrix a unit diagonal
@@ -81,7 +81,7 @@ def side(block: Block, matrix: str, inverted: bool, measure: str) -> Side:
 
 # %% ../../nbs/independence/association.ipynb #8a4b96b5
 def _permutation_mean(x: Side, y: Side, n: int, matrix: str) -> float:
-    """The mean of n times (1) over all pairings."""
+    """The mean of n times the measure of association, over all pairings of the rows."""
     ranks, remainders = 1.0, 1.0
     for traces in (x.traces, y.traces):
         signs = n * (n - 1) * traces["kendall"]
@@ -159,7 +159,7 @@ def association_statistic(data: Pairing, matrix: str, measure: str) -> Statistic
 
     observed, (limit, cautions) = coefficients(None), _limit(data, x, y, matrix, factor)
     kurtoses = (sum(kurtosis(ranks**2, 1) for ranks in block.ranked.ranks) for block in (x, y))
-    rearranges = data.plan.method != "asymptotic" or not data.study.is_plain
+    rearranges = data.plan.method != "asymptotic" or not data.plan.moves.is_free
     by_pairs = rearranges and data.plan.steps < concordance_steps(data.n, data.x.k, data.y.k)
     return Statistic(
         evaluate=_by_pairs(x, y, matrix)

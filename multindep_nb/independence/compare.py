@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from ..core.errors import InputError, message_of, option
 from ..core.names import Seed
 from ..core.results import TestResult
-from ..core.study import read_study
+from ..design.study import read_study
 from ..estimators.standardize import standardize
 from .association import association_test
 from .distance_covariance import distance_covariance_test

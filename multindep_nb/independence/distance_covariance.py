@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 from ..core.errors import InputError, check_choice
 from ..core.names import Seed
 from ..core.results import TestResult, documented
-from ..core.study import read_study
-from ..estimators.distances import Measured, Metric, centred_matrix
+from ..design.study import read_study
+from ..design.terms import Partner
 from ..estimators.scores import inner
 from ..null.cautions import matrix_caution, unevenness
 from ..null.combine import matched, matrix_steps
-from ..null.designs import pairings
 from ..null.moments import Pearson3, matrix_moments
 from ..null.pvalues import Plan, Statistic, refer, rescaled
+from ..scores.distances import Measured, Metric, centred_matrix
 
 # %% auto #0
 __all__ = ['distance_covariance_test']
@@ -59,13 +59,14 @@ def distance_covariance_test(
     first, second = Measured(x, "x", metrics[0]), Measured(y, "y", metrics[1])
     study = read_study(nan_policy, x=first.rows, y=second.rows, strata=strata, clusters=clusters)
     assert study.y is not None
-    n, design = study.x.n, pairings(study, sums=False)
+    n, design = study.x.n, study.design
+    moves = Partner(design, study, sums=False).rearrangements()
     study.x.require_rows(3)
     plan = Plan(
-        "distance_covariance", design, method, n_resamples, rng, steps=matrix_steps(n), has_moments=True
+        "distance_covariance", moves, method, n_resamples, rng, steps=matrix_steps(n), has_moments=True
     )
     (a, x_unit), (b, y_unit) = (
-        centred_matrix(measured.distances(block, study, ranked=score == "rank"), study.within)
+        centred_matrix(measured.distances(block, design, ranked=score == "rank"), design.strata)
         for measured, block in ((first, study.x), (second, study.y))
     )
     size = (inner(a, a) * inner(b, b)) ** 0.5
@@ -77,7 +78,7 @@ def distance_covariance_test(
     statistic = Statistic(
         evaluate=matched(a, b), df=0, limit=None, curve=lambda: Pearson3(*matrix_moments(a, b)),
         effect_name="distance correlation", effect_size=max(inner(a, b), 0) ** 0.5,
-        chance=float(a.trace() * b.trace() / (n - len(study.within))) ** 0.5,
+        chance=float(a.trace() * b.trace() / (n - len(design.strata))) ** 0.5,
         effect_matrix=None, effect_labels=((), ()), notes=list(study.notes),
         cautions=matrix_caution(unevenness(a), unevenness(b), n),
     )  # fmt: skip

@@ -12,16 +12,17 @@ import numpy as np
 
 from ..core.errors import check_count
 from ..core.inputs import Block, same_value_notes
+from ..core.labels import Labels
 from ..core.names import Seed
 from ..core.results import TestResult
-from ..core.study import Study
 from ..core.work import run_tasks
-from ..estimators.adjust import adjusted, has_large_strata
-from ..estimators.pairs import Pairs, pair_steps
+from ..design.adjust import adjusted
+from ..design.study import Study
+from ..design.terms import Partner
+from ..estimators.pairs import Pairs, pair_steps, pairs_within
 from ..estimators.scores import Scores
 from ..null.cautions import coincidence_caution, score_kurtosis
 from ..null.combine import norm_statistic, norm_steps
-from ..null.designs import pairings
 from ..null.pvalues import Plan, Statistic, refer
 
 # %% auto #0
@@ -41,11 +42,11 @@ class Pairing:
         assert study.y is not None
         self.study, self.n, p, q = study, study.x.n, study.x.k, study.y.k
         self.df, self.labels = p * q, (study.x.labels, study.y.labels)
-        design, cost = pairings(study, has_moments), steps(self.n, p, q)
+        moves, cost = Partner(study.design, study, sums=has_moments).rearrangements(), steps(self.n, p, q)
         self.plan = Plan(
-            test, design, method, n_resamples, rng, steps=cost, has_moments=has_moments, width=max(p, q)
+            test, moves, method, n_resamples, rng, steps=cost, has_moments=has_moments, width=max(p, q)
         )
-        self.x, self.y = adjusted(study.x, study, adjust), adjusted(study.y, study, adjust)
+        self.x, self.y = adjusted(study.x, study.design, adjust), adjusted(study.y, study.design, adjust)
         self.notes = [*study.notes, *same_value_notes(study.x, study.y)]
 
     def both(
@@ -63,9 +64,9 @@ class Pairing:
         return [score(*job) for job in jobs]
 
     def combine(self, a: Scores, b: Scores) -> Statistic:
-        """Step 2: the statistic (1)."""
+        """Step 2: n times the sum of the squared correlations between two sets of scores."""
         self.notes += b.notes
-        statistic = norm_statistic(a, b.values / b.variance**0.5, self.plan.design, self.df, self.labels)
+        statistic = norm_statistic(a, b.values / b.variance**0.5, self.plan.moves, self.df, self.labels)
         statistic.cautions += coincidence_caution(
             self.df, self.n, score_kurtosis(a.values), score_kurtosis(b.values)
         )
@@ -78,10 +79,11 @@ class Pairing:
 
     def groups(self, k: int, n_comparisons: int | None, *, within: bool = False) -> Pairs | None:
         """A fresh choice of the pairs of rows to compare, perhaps `within` large strata; None for them all."""
-        strata = self.study.strata if within and has_large_strata(self.study) else None
+        strata = self.study.design.ranking_strata if within else Labels.one(self.n)
         if n_comparisons is None or check_count("n_comparisons", n_comparisons, 3) >= self.n - 1:
-            return Pairs(self.n, k, strata=strata) if strata else None
+            return pairs_within(strata, k)
         note = f"Each row was compared with at most {n_comparisons} others, chosen at random."
-        self.notes += [note] * (note not in self.notes)
+        if note not in self.notes:
+            self.notes.append(note)
         self.plan.rng = np.random.default_rng(self.plan.rng)
         return Pairs(self.n, k, n_comparisons, self.plan.rng, strata)

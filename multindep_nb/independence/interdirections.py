@@ -14,8 +14,8 @@ from ..core.errors import InputError, LimitError, check_choice
 from ..core.inputs import Block
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
-from ..core.study import read_study
 from ..core.work import afford
+from ..design.study import read_study
 from ..estimators.hettmansperger_randles import fit_center
 from ..estimators.interdirections import hyperplane_count, interdirection_cosines
 from ..estimators.oja_median import fit_oja
@@ -41,7 +41,7 @@ def _row_matrix(block: Block, center: str) -> tuple[Floats, list[str]]:
 
 # %% ../../nbs/independence/interdirections.ipynb #560da3b1
 def block_matrix(block: Block, kind: str, center: str) -> tuple[Floats, float, list[str]]:
-    """One block's factor in (2), which is npq times the sum of their products; its kurtosis; and notes."""
+    """One block's matrix of cosines, scaled for the sum of products with the other's; its kurtosis; and notes."""
     n = block.n
     if kind == "quadrant":
         cosines, notes = _row_matrix(block, center)

@@ -15,7 +15,7 @@ from ..core.errors import check_choice, check_count
 from ..core.inputs import Block
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
-from ..core.study import read_study
+from ..design.study import read_study
 from ..estimators.pairs import Pairs, pair_products, pair_steps, rank_sums, sign_table
 from ..estimators.scores import inner
 from ..estimators.shapes import fit_shape
@@ -68,7 +68,7 @@ MAX_STORED = 250  # rows; the signs of more would not stay in the cache
 
 
 def kendall_statistic(data: Pairing, x: PairSigns, y: PairSigns, groups: Pairs | None) -> Statistic:
-    """The statistic (3): the squared sum of products of signs over i < j, divided by the variance of an entry."""
+    """Kendall's statistic: the squared sum of products of signs over i < j, divided by the variance of an entry."""
     pairs = groups or Pairs(data.n, data.x.k + data.y.k)
     if groups is None:
         variance = data.n**3 * x.c_squared * y.c_squared / data.df

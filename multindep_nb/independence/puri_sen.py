@@ -15,8 +15,8 @@ from ..core.errors import InputError, check_choice, message_of
 from ..core.inputs import Block
 from ..core.names import Floats, Ints, Seed
 from ..core.results import TestResult, documented
-from ..core.study import read_study
 from ..core.ties import levels, rank_fractions
+from ..design.study import read_study
 from ..estimators.scores import Scores, value_scores
 from ..estimators.standardize import standardize, standardize_about, whiten
 from .framework import Pairing

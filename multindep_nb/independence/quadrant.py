@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..core.names import Seed
 from ..core.results import TestResult, documented
-from ..core.study import read_study
+from ..design.study import read_study
 from ..estimators.scores import sign_scores
 from .framework import Pairing
 

@@ -17,7 +17,7 @@ from ..core.errors import InputError, check_choice
 from ..core.inputs import Block
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
-from ..core.study import read_study
+from ..design.study import read_study
 from ..estimators.scores import Scores, sign_scores
 from .framework import Pairing
 from ..null.cautions import is_material
@@ -115,7 +115,7 @@ def rank_score_test(
     data = Pairing(_key(pair), study, method, n_resamples, rng, has_moments=True)
     a, b = radial_scores(data.x, pair[0]), radial_scores(data.y, pair[1])
     statistic, excess = data.combine(a, b), data.n * _squared_mean(a) * _squared_mean(b)
-    if study.is_plain and statistic.curve and is_material(excess, (2 * data.df) ** 0.5):
+    if data.plan.moves.is_free and statistic.curve and is_material(excess, (2 * data.df) ** 0.5):
         statistic.limit = None
         if method == "asymptotic":
             statistic.limit = statistic.curve()

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..core.errors import check_choice
 from ..core.names import Seed
 from ..core.results import TestResult, documented
-from ..core.study import read_study
+from ..design.study import read_study
 from ..estimators.scores import rank_scores
 from .framework import Pairing
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..core.errors import InputError
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
-from ..core.study import read_study
+from ..design.study import read_study
 from ..estimators.scores import Scores, value_scores
 from .framework import Pairing
 from ..kernels.jit import Array

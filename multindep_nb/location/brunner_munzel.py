@@ -16,9 +16,10 @@ from scipy import special
 from ..core.errors import InputError, LimitError, option
 from ..core.names import Floats, Ints, Seed
 from ..core.results import TestResult, documented
-from ..core.study import Study, read_study
 from ..core.ties import column_ranks
-from ..estimators.adjust import check_varies
+from ..design.adjust import check_varies
+from ..design.study import Study, read_study
+from ..design.terms import Groups
 from ..estimators.pairs import Pairs, pair_steps, rank_sums, sign_table
 from ..estimators.shapes import fit_shape
 from ..estimators.standardize import standardize
@@ -27,7 +28,7 @@ from .trace import pooling, trace_test
 from ..null.cautions import FEW_ROWS, excess_caution, small_group_caution
 from ..null.laws import ScaledF
 from ..null.pvalues import Plan, Statistic, refer
-from ..null.rearrangements import Permutations
+from ..scores.columns import Scored
 
 # %% auto #0
 __all__ = ['MAX_STORED', 'MAX_EFFECTS', 'wald_test', 'brunner_munzel_test']
@@ -59,7 +60,7 @@ def _placer(z: Floats, sizes: Ints) -> Callable[[Array], Floats]:
 
 
 def _wald(placements: Floats, labels: Array, sizes: Ints) -> tuple[Floats, Floats, Floats]:
-    """W, Johansen's A and the relative effects, for each row of labels."""
+    """The Wald statistic, Johansen's correction for its estimated variance, and the relative effects, for each row of labels."""
     count, g, p, n = placements.shape
     order, f = labels.argsort(axis=1, kind="stable"), p * (g - 1)
     ordered = (
@@ -92,7 +93,7 @@ MAX_EFFECTS = 500  # each permutation inverts a matrix of this size
 
 
 def wald_test(study: Study, method: str, n_resamples: int, rng: Seed) -> TestResult:
-    """The test (2), for independent rows."""
+    """The Brunner-Munzel test for independent rows, which inverts the covariance of the relative effects."""
     assert study.groups is not None
     block, groups, sizes, n, p = study.x, study.groups, study.groups.sizes, study.x.n, study.x.k
     g, f = len(groups), p * (len(groups) - 1)
@@ -104,13 +105,15 @@ def wald_test(study: Study, method: str, n_resamples: int, rng: Seed) -> TestRes
         raise LimitError(f"{g} groups of {p} columns are past this test's limit; use location_test")
     steps = n * g * p * (12 + f / 8) + g * f**3 / 4 + 2000
     steps += g * p * n * n / 20 if p * n * n <= MAX_STORED else 2 * pair_steps(n, p)
-    plan = Plan("brunner_munzel", Permutations(groups.codes), method, n_resamples, rng, steps=steps)
+    plan = Plan(
+        "brunner_munzel", Groups(study.design, groups).rearrangements(), method, n_resamples, rng, steps=steps
+    )
     fit = standardize(block)
     fit_shape(fit, "rank")
     place, observed = _placer(fit.z, sizes), groups.codes[None]
     w, a, effects = _wald(place(observed), observed, sizes)
     law = ScaledF(f, *(value.item() for value in _johansen(f, a)))
-    notes = ["Some groups do not overlap, so the statistic is infinite."] * int(np.isinf(w[0]))
+    notes = ["Some groups do not overlap, so the statistic is infinite."] if np.isinf(w[0]) else []
     if notes and method == "asymptotic":
         raise InputError(
             "some groups do not overlap, so their variance is zero; use " + option("method", "auto")
@@ -160,10 +163,10 @@ def brunner_munzel_test(
     85.68
     """
     study = read_study(nan_policy, x=x, groups=groups, strata=strata, clusters=clusters)
-    if not study.is_plain:
-        check_varies(study.x, study)
-        return trace_test(study, method, n_resamples, rng)[0]
     assert study.groups is not None
+    if not Groups(study.design, study.groups).is_free:
+        check_varies(study.x, study.design)
+        return trace_test(study, Scored(study.x, study.design), method, n_resamples, rng)[0]
     result = wald_test(study, method, n_resamples, rng)
     notes = list(result.notes)
     if study.groups.sizes.min() < 5 * study.x.k:

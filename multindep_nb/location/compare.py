@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from ..core.errors import InputError, option
+from ..core.errors import InputError
 from ..core.inputs import point
 from ..core.names import Seed
 from ..core.results import TestResult
-from ..core.study import read_study
+from ..design.study import check_one_sample, read_study
 from .brunner_munzel import brunner_munzel_test
 from .energy import energy_test
 from .one_sample import hotelling_test, sign_test, signed_rank_test
@@ -88,13 +88,9 @@ def compare_location(
 
     if groups is not None and mu is not None:
         raise InputError("give groups to compare samples, or mu to test one sample, but not both")
-    if groups is None and strata is not None:
-        raise InputError(
-            option("strata") + " needs " + option("groups") + " to compare; for one sample with several rows "
-            "from each subject or site, use " + option("clusters")
-        )  # fmt: skip
     # A fault of the input is no test's refusal, and another test would not mend it.
     if groups is None:
+        check_one_sample(strata)
         family, default = ONE_SAMPLE_TESTS, ONE_SAMPLE_TESTS
         second, design = mu, {"clusters": clusters}
         point(mu, read_study(nan_policy, x=x, **design).x, "mu")

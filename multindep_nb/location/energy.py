@@ -11,15 +11,14 @@ from numpy.typing import ArrayLike
 from ..core.errors import InputError
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
-from ..core.study import read_study
-from ..estimators.distances import Measured, Metric, centred_matrix
+from ..design.study import read_study
+from ..design.terms import Groups, check_group_count
 from ..kernels.jit import Array
 from ..kernels.matrices import group_sums
-from .several_samples import check_group_count
 from ..null.cautions import matrix_caution, unevenness
-from ..null.designs import relabellings
 from ..null.moments import Pearson3, matrix_moments
 from ..null.pvalues import Plan, Statistic, refer, rescaled
+from ..scores.distances import Measured, Metric, centred_matrix
 
 # %% auto #0
 __all__ = ['energy_test']
@@ -56,9 +55,10 @@ def energy_test(
     assert study.groups is not None
     n, g, codes = study.x.n, len(study.groups), study.groups.codes
     check_group_count(g)
+    design, moves = study.design, Groups(study.design, study.groups).rearrangements()
     steps = n * g * (3 + n / 25)
-    plan = Plan("energy", relabellings(study), method, n_resamples, rng, steps=steps, has_moments=True)
-    a = centred_matrix(measured.distances(study.x, study), study.within)[0]
+    plan = Plan("energy", moves, method, n_resamples, rng, steps=steps, has_moments=True)
+    a = centred_matrix(measured.distances(study.x, design), design.strata)[0]
     total = float(a.trace())
     if total < 1e-12:
         raise InputError("x never varies within a stratum; if it describes whole subjects, use clusters")
@@ -76,7 +76,7 @@ def energy_test(
     statistic = Statistic(
         evaluate=between, df=0, limit=None, curve=curve,
         effect_name="share between groups", effect_size=float(between(codes.astype(np.uint32)[None])[0]),
-        chance=(g - 1) / (n - len(study.within)), effect_matrix=None, effect_labels=((), ()),
+        chance=(g - 1) / (n - len(design.strata)), effect_matrix=None, effect_labels=((), ()),
         notes=list(study.notes), cautions=matrix_caution(unevenness(a), n * n * diagonal.var() / (g - 1), n),
     )  # fmt: skip
-    return rescaled(refer(statistic, plan, study.x), max(n - len(study.within) - g + 1, 1) / (g - 1), 1.0)
+    return rescaled(refer(statistic, plan, study.x), max(n - len(design.strata) - g + 1, 1) / (g - 1), 1.0)

@@ -14,8 +14,9 @@ from ..core.errors import InputError, check_choice
 from ..core.inputs import Block, point
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
-from ..core.study import read_study
 from ..core.ties import centred_ranks, levels
+from ..design.study import read_study
+from ..design.terms import Constant
 from ..estimators.pairs import Pairs, pair_steps, rank_sums
 from ..estimators.scores import Scores, own_variance
 from ..estimators.shapes import fit_shape, fit_tyler
@@ -23,7 +24,6 @@ from ..estimators.standardize import standardize, standardize_about, whiten
 from ..kernels.jit import Array
 from ..null.cautions import inflation_caution
 from ..null.combine import norm_statistic
-from ..null.designs import relabellings
 from ..null.laws import Rescaled, ScaledF
 from ..null.moments import Pearson3, sign_flip_moments
 from ..null.pvalues import Plan, Statistic, refer
@@ -39,20 +39,21 @@ class OneSample:
         self, x: ArrayLike, mu: ArrayLike | None, clusters: ArrayLike | None, nan_policy: str
     ) -> None:
         study = read_study(nan_policy, x=x, clusters=clusters)
-        self.block, self.mu, self.design = study.x, point(mu, study.x, "mu"), relabellings(study)
+        self.block, self.mu = study.x, point(mu, study.x, "mu")
+        self.moves = Constant(study.design).rearrangements()
 
     def plan(self, test: str, method: str, n_resamples: int, rng: Seed, steps: float | None = None) -> Plan:
         """The plan; `steps` is the cost of a flip, if it takes more than flipping the scores."""
         cost = steps or self.block.n * (2 + self.block.k / 4)
-        return Plan(test, self.design, method, n_resamples, rng, steps=cost, has_moments=steps is None)
+        return Plan(test, self.moves, method, n_resamples, rng, steps=cost, has_moments=steps is None)
 
     def combine(self, scores: Floats, variance: float | None = None) -> Statistic:
-        """The statistic (1)."""
+        """n times the squared length of the mean score, in units of the scores' variance."""
         scored, labels = (
             Scores(scores, variance or own_variance(scores)),
             (self.block.labels, ("mean score",)),
         )
-        return norm_statistic(scored, np.array([[1.0, -1.0]]), self.design, self.block.k, labels)
+        return norm_statistic(scored, np.array([[1.0, -1.0]]), self.moves, self.block.k, labels)
 
 # %% ../../nbs/location/one_sample.ipynb #ffe4147f
 @documented
@@ -129,7 +130,7 @@ def sign_test(
 
 # %% ../../nbs/location/one_sample.ipynb #ab094ebc
 def signed_ranks(block: Block, mu: Floats) -> Floats:
-    """The signed ranks (4), standardized so that they are round."""
+    """The spatial signed ranks about `mu`, standardized so that they are round."""
     fit = standardize_about(block, mu)
     both = np.hstack([fit.z, -fit.z])
     mirrored = replace(fit, block=replace(block, columns=both), z=both.copy())
@@ -139,7 +140,7 @@ def signed_ranks(block: Block, mu: Floats) -> Floats:
 
 
 def rank_shape_scores(block: Block, mu: Floats) -> tuple[Floats, float]:
-    """The signed ranks (4) under the rank shape, and c^2 / p."""
+    """The spatial signed ranks about `mu` under the rank shape, and the variance of a component of the ranks."""
     n = block.n
     if block.k == 1:
         return signed_ranks(block, mu), own_variance(centred_ranks(levels(block.columns[0]))[None] / n)
@@ -152,7 +153,7 @@ def rank_shape_scores(block: Block, mu: Floats) -> tuple[Floats, float]:
 
 # %% ../../nbs/location/one_sample.ipynb #cd94ea60
 def _refitted(data: OneSample) -> Statistic:
-    """The statistic (5), with the shape fitted anew for each flip."""
+    """Oja and Randles' signed-rank statistic, with the shape fitted anew for each flip."""
     block, statistic = data.block, data.combine(*rank_shape_scores(data.block, data.mu))
     centred, observed = block.columns - data.mu[:, None], block.n * statistic.effect_size
 

@@ -10,12 +10,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.errors import InputError, LimitError, check_choice
+from ..core.errors import InputError, check_choice
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
-from ..core.study import Study, read_study
-from ..estimators.adjust import adjusted
-from ..estimators.pairs import Pairs
+from ..design.adjust import adjusted
+from ..design.study import Study, read_study
+from ..design.terms import Groups, check_group_count
+from ..estimators.pairs import pairs_within
 from ..estimators.scores import Scores, rank_scores, sign_scores, value_scores
 from ..kernels.jit import Array
 from ..kernels.rearrange import cross_products
@@ -27,21 +28,12 @@ from multindep_nb.null.cautions import (
     spread_caution,
 )
 from ..null.combine import norm_statistic, unexplained
-from ..null.designs import relabellings
 from ..null.pvalues import Plan, Statistic, refer
 
 # %% auto #0
-__all__ = ['MAX_GROUPS', 'check_group_count', 'Samples', 'mood_test', 'kruskal_test', 'manova_test']
+__all__ = ['Samples', 'mood_test', 'kruskal_test', 'manova_test']
 
 # %% ../../nbs/location/several_samples.ipynb #c47490e0
-MAX_GROUPS = 1000
-
-
-def check_group_count(count: int) -> None:
-    if count > MAX_GROUPS:
-        raise LimitError(f"{count:,} groups are past the limit of {MAX_GROUPS:,}; merge some of them")
-
-
 class Samples:
     """A checked block with its groups, and the plan for comparing them."""
 
@@ -60,20 +52,20 @@ class Samples:
         check_group_count(c)
         self.table = np.diag(np.sqrt(n / self.sizes))
         steps = n * (2 + c / 2 + p * c / 8) + (0 if has_moments else 300 * min(p, c))
-        design = relabellings(study)
+        moves = Groups(study.design, study.groups).rearrangements()
         self.plan = Plan(
-            test, design, method, n_resamples, rng, steps=steps, has_moments=has_moments, width=max(p, c)
+            test, moves, method, n_resamples, rng, steps=steps, has_moments=has_moments, width=max(p, c)
         )
-        self.block = adjusted(study.x, study, adjust)
+        self.block = adjusted(study.x, study.design, adjust)
 
     def combine(self, scores: Scores) -> Statistic:
-        """The statistic (1), with the groups' mean scores as its effect matrix."""
+        """The sum of each group's size times its squared mean score, with those means as the effect matrix."""
         df, labels = self.block.k * (len(self.names) - 1), (self.block.labels, self.names)
-        statistic = norm_statistic(scores, self.table, self.plan.design, df, labels)
+        statistic = norm_statistic(scores, self.table, self.plan.moves, df, labels)
         statistic.effect_matrix = np.asarray(statistic.effect_matrix) @ self.table
         statistic.notes += [*self.study.notes, *spread_caution(self.block.columns, self.groups)]
-        if self.study.clusters:  # whose moves change the sizes of the groups
-            counted = np.vstack([self.study.within.centred(scores.values), np.ones(self.block.n)])
+        if not self.plan.moves.keeps_counts:  # so each rearrangement counts its groups again
+            counted = np.vstack([self.study.design.strata.centred(scores.values), np.ones(self.block.n)])
 
             def evaluate(rearranged: Array) -> Floats:
                 sums = cross_products(counted, np.eye(len(self.names)), rearranged)
@@ -85,7 +77,7 @@ class Samples:
                 f"Group {self.names[self.sizes.argmin()]!r} has only {self.sizes.min()} of the rows, "
                 "too few for the asymptotic p-value."
             )
-        of_labels = kurtosis((self.block.n / self.sizes - 1)[self.plan.design.observed], len(self.names) - 1)
+        of_labels = kurtosis((self.block.n / self.sizes - 1)[self.plan.moves.observed], len(self.names) - 1)
         statistic.cautions += coincidence_caution(df, self.block.n, score_kurtosis(scores.values), of_labels)
         return statistic
 
@@ -144,7 +136,7 @@ def kruskal_test(
     """
     study = read_study(nan_policy, x=x, groups=groups, strata=strata, clusters=clusters)
     data = Samples("kruskal", study, method, n_resamples, rng)
-    pairs = Pairs(study.x.n, study.x.k, strata=study.strata) if study.strata else None
+    pairs = pairs_within(study.design.strata, study.x.k)
     return refer(data.combine(rank_scores(data.block, "rank", pairs)), data.plan, data.block)
 
 # %% ../../nbs/location/several_samples.ipynb #7cd20e6a
@@ -162,7 +154,7 @@ def _within(data: Samples, scores: Scores, total: Statistic) -> Statistic:
                 (n - c) * np.sum(1 / unexplained(scores.values, data.table, labels) - 1, axis=1)
             )
 
-    observed = float(trace(data.plan.design.observed.astype(np.uint32)[None])[0])
+    observed = float(trace(data.plan.moves.as_observed)[0])
     if np.isinf(observed):
         total.notes.append(
             "A combination of the columns is constant in each group, so the statistic is infinite."
@@ -198,7 +190,8 @@ def manova_test(
     """
     check_choice("covariance", covariance, ("within", "total"))
     study = read_study(nan_policy, x=x, groups=groups, strata=strata, clusters=clusters)
-    is_total = covariance == "total" or not study.is_plain
+    assert study.groups is not None
+    is_total = covariance == "total" or not Groups(study.design, study.groups).is_free
     data = Samples("manova", study, method, n_resamples, rng, has_moments=is_total, adjust="mean")
     scores = value_scores(data.block)
     total = data.combine(replace(scores, variance=data.block.n / (data.block.n - 1)))

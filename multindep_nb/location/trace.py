@@ -11,106 +11,88 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.errors import InputError, option
+from ..core.errors import InputError
+from ..core.inputs import Block
+from ..core.labels import Labels
 from ..core.names import Floats, Ints, Seed
 from ..core.results import TestResult
-from ..core.study import Labels, Study
-from ..core.ties import column_levels, column_ranks
-from ..core.work import run_tasks
-from multindep_nb.estimators.adjust import (
-    adjusted,
-    covariate_basis,
-    has_large_strata,
-    has_skewed_columns,
-    is_too_tied,
-    projected,
-    span,
-    whitener,
+from multindep_nb.core.rules import (
+    FEW_COLUMNS,
+    FORM_STEPS,
+    GROUP_ROWS_WHEN_SAFE,
+    LIMIT_NUMBERS,
+    MOST_LIMIT_TERMS,
+    QUICK,
+    ROWS_FOR_FORMS,
+    ROWS_FOR_UNEQUAL_SPREADS,
+    ROWS_WHEN_SAFE,
+    STORED_SIGNS,
+    UNITS_FOR_FORMS,
+    UNITS_FOR_VARIANCE,
+    USUAL_KURTOSIS,
+    USUAL_RESAMPLES,
 )
+from ..core.work import run_tasks
+from ..design.adjust import ranks_with_ties
+from ..design.study import Study
+from ..design.terms import Contrasts, Groups
 from ..estimators.pairs import sign_table
+from ..estimators.regression import whitener
 from ..estimators.shapes import fit_shape
 from ..estimators.standardize import standardize
 from ..kernels.jit import Array
 from ..kernels.rearrange import weighted_ranks
-from .several_samples import check_group_count
 from ..null.cautions import small_group_caution
 from ..null.combine import quadratic_forms
-from ..null.designs import cluster_strata
-from ..null.pvalues import QUICK, Plan, Statistic, refer
-from ..null.rearrangements import Permutations
+from ..null.pvalues import Plan, Statistic, refer
 from ..null.weighted_chi_square import WeightedChiSquare
+from ..scores.columns import Scored
 
 # %% auto #0
-__all__ = ['Contrasts', 'pooling', 'Placements', 'placement_steps', 'Trace', 'trace_test']
+__all__ = ['ratios', 'pooling', 'Placements', 'placement_steps', 'Trace', 'trace_test']
 
 # %% ../../nbs/location/trace.ipynb #85bb185d
-class Contrasts:
-    """The vector b of each group, with one entry for each cluster or row, under any rearrangement."""
+def ratios(
+    contrasts: Contrasts, b: Floats, squares: Floats, variances: Floats, sizes: Floats, pooling: Floats
+) -> Floats:
+    """The groups' squared sums of signs over their variances, added up for each rearrangement and column.
 
-    def __init__(self, study: Study) -> None:
-        assert study.groups is not None
-        check_group_count(g := len(study.groups))
-        labels, basis, strata = study.groups.codes, covariate_basis(study), cluster_strata(study)
-        if study.clusters:
-            labels, basis = study.clusters.first(labels), study.clusters.means(basis)
-        self.m, self.counts = len(labels), np.bincount(labels)
-        self.strata = strata or Labels.one(self.m)
-        self.basis = span(self.strata.centred(basis), 1.0)
-        # With two groups, one contrast is minus the other.
-        self.weights = np.ones(1) if g == 2 else 1 - self.counts / self.m
-        self.table, self.design = np.eye(g)[: len(self.weights)], Permutations(labels, strata)
-        if study.given:
-            self.table, self.design = self(labels[None])[0], Permutations(np.arange(self.m), strata)
-            if (lost := np.sum(self.table**2, axis=1) < 1e-9).any():
-                raise InputError(
-                    f"the covariates determine who is in group {study.groups.names[lost.argmax()]!r}, so its "
-                    "effect cannot be told from theirs; if one of them labels subjects or sites, pass it as "
-                    + option("clusters") + " instead"
-                )  # fmt: skip
-        self.design.name = self.design.name.replace(
-            "permutations", "permutations" + " of whole clusters" * bool(study.clusters)
-        )
-
-    def __call__(self, labels: Array) -> Floats:
-        return projected(self.table[:, labels].transpose(1, 0, 2), self.strata, self.basis)
-
-    def ratios(self, b: Floats, squares: Floats, variances: Floats, sizes: Floats, pooling: Floats) -> Floats:
-        """The sum over the groups in (1), from arrays of rearrangements x groups x columns (or their total).
-
-        `sizes` holds each row's squared rank, and `pooling` the weight of the pooled variance.
-        """
-        if pooling.any():
-            typical = self.strata.sums(sizes) / np.maximum(self.strata.sizes - 1, 1)
-            variances = variances + pooling * (self.strata.sums(b**2) @ typical.T - variances)
-        if len(self.basis):
-            kept = 1 - b**2 @ np.sum(self.basis**2, axis=0) / np.maximum(np.sum(b**2, axis=2), 1e-100)
-            variances = variances / np.maximum(kept, 1e-9)[:, :, None]
-        ratios = np.where(
-            squares > 1e-12, squares / np.maximum(variances, 1e-9 * np.abs(squares) + 1e-100), 0
-        )
-        return np.asarray(np.einsum("rgc,g->rc", ratios, self.weights))
+    `squares` and `variances` are rearrangements x groups x columns (or their total), for the contrasts `b`.
+    `sizes` holds each unit's squared rank, and `pooling` the weight of the variance under permutations.
+    """
+    if pooling.any():
+        strata = contrasts.strata
+        typical = strata.sums(sizes) / np.maximum(strata.sizes - 1, 1)
+        variances = variances + pooling * (strata.sums(b**2) @ typical.T - variances)
+    variances = np.maximum(contrasts.restored(b, variances), 1e-9 * np.abs(squares) + 1e-100)
+    return np.asarray(
+        np.einsum("rgc,g->rc", np.where(squares > 1e-12, squares / variances, 0), contrasts.weights)
+    )
 
 # %% ../../nbs/location/trace.ipynb #46c23a6a
 def pooling(ranks: Floats, counts: Ints, *, together: bool) -> Floats:
-    """The weight of the pooled variance, for the columns together or for each."""
+    """How far to move the groups' own variances toward a pooled one, for the columns together or for each.
+
+    It is above zero if the `ranks` have rare values, or if the least of the groups' `counts` is tiny.
+    """
     fourth, second = np.mean(ranks**4, axis=1), np.mean(ranks**2, axis=1) ** 2
     p, m = len(ranks) if together else 1, counts.min()
     kurtosis = fourth.sum(keepdims=True) / second.sum() if together else fourth / np.maximum(second, 1e-100)
-    excess = np.maximum(kurtosis - 2.5, 0)
-    tiny = max(1 - m / 10, 0) * (m / counts.max()) ** 2 if p <= 5 else 0
-    return np.asarray(np.maximum(excess / (excess + m * p / 10), tiny))
+    excess = np.maximum(kurtosis - USUAL_KURTOSIS, 0)
+    tiny = max(1 - m / UNITS_FOR_VARIANCE, 0) * (m / counts.max()) ** 2 if p <= FEW_COLUMNS else 0
+    return np.asarray(np.maximum(excess / (excess + m * p / UNITS_FOR_VARIANCE), tiny))
 
 # %% ../../nbs/location/trace.ipynb #8a97ce40
-def _forms(signs: Callable[[slice], Array], p: int, width: int, study: Study, within: bool) -> Floats:
-    """The matrices of |S|^2 and of V, from the signs of `width` columns at a time."""
-    codes, clusters = study.within.codes, study.clusters
+def _forms(signs: Callable[[slice], Array], p: int, width: int, units: Labels, together: Labels) -> Floats:
+    """The two matrices whose quadratic forms in a contrast are its squared sum of signs, and that sum's variance.
+
+    `signs` gives those of some of the p columns, `width` at a time. Rows are compared if `together` labels them alike.
+    """
 
     def part(start: int) -> Floats:
         u = signs(slice(start, start + width))
-        if within:
-            u *= codes[:, None] == codes
-        if clusters:
-            u = clusters.means(clusters.means(u.astype(np.float64)).mT).mT
+        together.zero_between(u)
+        u = units.pair_means(u)
         ranks, flat, squares = u.sum(axis=2), u.reshape(-1, u.shape[2]), np.einsum("cij,cij->ij", u, u)
         mixed = np.einsum("ci,cij->ij", ranks, u).astype(np.float64)
         ranks = ranks.astype(np.float64)
@@ -119,79 +101,90 @@ def _forms(signs: Callable[[slice], Array], p: int, width: int, study: Study, wi
 
     parts = run_tasks(part, range(0, p, width), "columns")
     forms: Floats = sum(parts, next(parts))
-    if within and (strata := cluster_strata(study)):
-        sizes = strata.sizes[strata.codes] + 1.0
-        forms /= np.outer(sizes, sizes)
-    return forms
+    codes = units.first(together.codes)
+    sizes = np.bincount(codes)[codes] + 1.0
+    return np.asarray(forms / np.outer(sizes, sizes))
 
 # %% ../../nbs/location/trace.ipynb #d1245931
 class Placements:
-    """The sums S and the terms r and c of each column, for any vectors b that sum to zero in each stratum."""
+    """Each column's sum of signs along any contrast, and each unit's term in it, from one pass through the sorted rows.
 
-    def __init__(self, columns: Floats, study: Study, within: bool) -> None:
-        self.clusters, n = study.clusters, study.x.n
-        strata = study.within if within else Labels.one(n)
-        self.levels = column_levels(columns, strata.codes if within else None).astype(np.uint32)
-        self.shares = 1 / self.clusters.sizes[self.clusters.codes] if self.clusters else np.ones(n)
-        sizes = strata.sums(self.shares)
-        self.scale = 1 / (sizes[strata.codes] + 1) if within else np.ones(1)
-        self.ranks = self._sums(self.shares[None], (2 * sizes.cumsum() - sizes)[strata.codes])[0]
+    Rows are compared if `together` labels them alike. A contrast must sum to zero within each such label.
+    """
+
+    def __init__(self, columns: Floats, units: Labels, together: Labels) -> None:
+        self.units, self.levels = units, together.levels(columns).astype(np.uint32)
+        self.shares = 1 / units.for_rows(units.sizes)
+        sizes = together.sums(self.shares)
+        # A divisor that all rows share would cancel in every ratio.
+        self.scale = 1 / (sizes[together.codes] + 1) if len(together) > 1 else None
+        self.ranks = self._sums(self.shares[None], (2 * sizes.cumsum() - sizes)[together.codes])[0]
 
     def _sums(self, weights: Floats, earlier: Floats | None = None) -> Floats:
         sums = weighted_ranks(self.levels, weights)
         if earlier is not None:
             sums -= earlier
-        if len(self.scale) > 1:
+        if self.scale is not None:
             sums *= self.scale
-        return self.clusters.means(sums) if self.clusters else sums
+        return self.units.means(sums)
 
     def __call__(self, b: Floats) -> tuple[Floats, Floats]:
         flat = np.ascontiguousarray(b.reshape(-1, b.shape[2]))
-        terms = self._sums(flat.take(self.clusters.codes, axis=1) * self.shares if self.clusters else flat)
+        terms = self._sums(self.units.for_rows(flat) * self.shares)
         terms -= flat[:, None] * self.ranks
         return b @ self.ranks.T, terms.reshape(*b.shape[:2], *self.ranks.shape)
 
 
-def placement_steps(study: Study, contrasts: Contrasts) -> float:
-    """The cost of one rearrangement by that way."""
-    return study.x.n * len(contrasts.weights) * (6 * study.x.k + 10)
+def placement_steps(block: Block, contrasts: Contrasts) -> float:
+    """The cost of finding the placements of a block for one rearrangement of its contrasts."""
+    return block.n * len(contrasts.weights) * (6 * block.k + 10)
 
 # %% ../../nbs/location/trace.ipynb #1c1eba36
-class Trace:
-    """A study, prepared for the trace test."""
+def _can_standardize(rows: int, p: int, smallest: int) -> bool:
+    """Whether there are enough rows to standardize p columns, when the `smallest` group may be the most spread."""
+    is_safe = p <= FEW_COLUMNS or smallest >= GROUP_ROWS_WHEN_SAFE * p
+    return p == 1 or rows >= (ROWS_WHEN_SAFE if is_safe else ROWS_FOR_UNEQUAL_SPREADS) * p
 
-    def __init__(self, study: Study, wants_limit: bool) -> None:
-        self.study, self.contrasts, n, p = study, Contrasts(study), study.x.n, study.x.k
-        m, spent = self.contrasts.m, len(study.within) - 1 + len(self.contrasts.basis)
-        rows = n - spent
-        self.is_few = (
-            p == 1 or rows >= 10 * p or (rows >= 5 * p and (p <= 5 or self.contrasts.counts.min() >= 2 * p))
+
+def _can_build_forms(n: int, m: int, p: int, is_standardized: bool) -> bool:
+    """Whether the matrices over m units fit in time and memory, for n rows of p columns."""
+    fits = m <= UNITS_FOR_FORMS and n <= ROWS_FOR_FORMS and m * n * n * p <= FORM_STEPS
+    return fits and (not is_standardized or n * n * p <= STORED_SIGNS)
+
+
+def _in_rank_shape(scored: Scored) -> Floats | None:
+    """The residuals standardized by their rank shape, unless spatial signs do not suit them."""
+    if scored.block.k == 1 or scored.is_too_tied or scored.is_skewed:
+        return None
+    with suppress(InputError):
+        fit = standardize(scored.residuals("row"))
+        fit_shape(fit, "rank")
+        return fit.z
+    return None
+
+# %% ../../nbs/location/trace.ipynb #be55a9c8
+class Trace:
+    """A block and its contrasts, prepared for the trace test. `z` holds the rows if their signs are spatial."""
+
+    def __init__(self, scored: Scored, contrasts: Contrasts, wants_limit: bool) -> None:
+        block, design = scored.block, scored.design
+        self.block, self.units, self.contrasts = block, design.units, contrasts
+        rows = block.n - len(design.strata) + 1 - len(contrasts.basis)
+        self.is_standardized = _can_standardize(rows, block.k, contrasts.counts.min())
+        self.together = design.ranking_strata if self.is_standardized else design.strata
+        self.by_forms = not wants_limit and _can_build_forms(
+            block.n, contrasts.m, block.k, self.is_standardized
         )
-        self.within = study.strata is not None and (has_large_strata(study) or not self.is_few)
-        self.by_forms = not wants_limit and m <= 1000 and n <= 3000 and m * n * n * p <= 1e12
-        self.by_forms &= not self.is_few or n * n * p <= 3e7
-        self.z = self.root = None
-        if (
-            self.is_few
-            and self.by_forms
-            and p > 1
-            and not (is_too_tied(study.x) or has_skewed_columns(study.x, study))
-        ):
-            with suppress(InputError):
-                fit = standardize(adjusted(study.x, study, "row"))
-                fit_shape(fit, "rank")
-                self.z = fit.z
+        self.z = _in_rank_shape(scored) if self.is_standardized and self.by_forms else None
+        self.root, tied = None, scored.raw_ranks
         if self.z is None:
-            self.columns = (
-                study.x if self.within and not study.given else adjusted(study.x, study, "cell")
-            ).columns
-            self.ranks = column_ranks(self.columns, study.within.codes if self.within else None)
-            self.root = whitener(self.ranks) if self.is_few and p > 1 else None
-        ranks = column_ranks(study.x.columns) if self.z is not None or study.given else self.ranks
-        self.pooling = pooling(ranks, self.contrasts.counts, together=True)
-        self.steps = len(self.contrasts.weights) * m * (10 + m / 12)
-        if not self.by_forms:
-            self.steps = placement_steps(study, self.contrasts)
+            self.columns = scored.residuals("cell" if self.is_standardized else "within").columns
+            self.ranks = self.together.ranks(self.columns)
+            self.root = whitener(self.ranks) if self.is_standardized and block.k > 1 else None
+            tied = ranks_with_ties(design, scored.raw_ranks, self.ranks)
+        self.pooling = pooling(tied, contrasts.counts, together=True)
+        form_steps = len(contrasts.weights) * contrasts.m * (10 + contrasts.m / 12)
+        self.steps = form_steps if self.by_forms else placement_steps(block, contrasts)
 
     def _signs(self, chosen: slice) -> Array:
         if self.z is not None:
@@ -201,15 +194,17 @@ class Trace:
         return np.asarray(signs if self.root is None else np.tensordot(self.root, signs, 1))
 
     def by_matrices(self) -> Callable[[Array], Floats]:
-        n, p = self.study.x.n, self.study.x.k
-        forms = _forms(self._signs, p, p if self.is_few else max(1, 2**21 // n**2), self.study, self.within)
+        """The statistic for any batch of labels, as a ratio of quadratic forms in the contrasts."""
+        n, p = self.block.n, self.block.k
+        width = p if self.is_standardized else max(1, 2**21 // n**2)
+        forms = _forms(self._signs, p, width, self.units, self.together)
 
         def evaluate(labels: Array) -> Floats:
             b = self.contrasts(labels)
             squares, variances = (quadratic_forms(form, b)[:, :, None] for form in forms)
             return (
                 p
-                * self.contrasts.ratios(b, squares, variances, forms[0].diagonal()[None], self.pooling)[:, 0]
+                * ratios(self.contrasts, b, squares, variances, forms[0].diagonal()[None], self.pooling)[:, 0]
             )
 
         return evaluate
@@ -218,15 +213,11 @@ class Trace:
 def _by_placements(
     data: Trace, wants_limit: bool
 ) -> tuple[Callable[[Array], Floats], WeightedChiSquare | None]:
-    contrasts, placements, p = (
-        data.contrasts,
-        Placements(data.columns, data.study, data.within),
-        data.study.x.k,
-    )
-
-    sizes = np.sum((placements.ranks if data.root is None else data.root @ placements.ranks) ** 2, axis=0)[
-        None
-    ]
+    """The statistic for any batch of labels, in memory proportional to the rows; and its limit if wanted and known."""
+    contrasts, p = data.contrasts, data.block.k
+    placements = Placements(data.columns, data.units, data.together)
+    ranks = placements.ranks if data.root is None else data.root @ placements.ranks
+    sizes = np.sum(ranks**2, axis=0, keepdims=True)
 
     def standardized(b: Floats) -> tuple[Floats, Floats]:
         sums, terms = placements(b)
@@ -241,12 +232,13 @@ def _by_placements(
                 np.sum(sums**2, (1, 2)),
                 np.einsum("rgci,rgci->r", terms, terms),
             )
-        return p * contrasts.ratios(b, squares, variances, sizes, data.pooling)[:, 0]
+        return p * ratios(contrasts, b, squares, variances, sizes, data.pooling)[:, 0]
 
     width = p * len(contrasts.weights)
-    if not wants_limit or data.study.strata or width > 2000 or width * data.study.x.n > 3e8:
+    is_small = width <= MOST_LIMIT_TERMS and width * data.block.n <= LIMIT_NUMBERS
+    if not (wants_limit and is_small and contrasts.rearrangements.is_free):
         return evaluate, None
-    terms = standardized(contrasts(contrasts.design.observed[None]))[1][0]
+    terms = standardized(contrasts(contrasts.rearrangements.as_observed))[1][0]
     terms *= np.sqrt(p * contrasts.weights / np.einsum("gci,gci->g", terms, terms).clip(1e-100))[
         :, None, None
     ]
@@ -255,16 +247,19 @@ def _by_placements(
     return evaluate, WeightedChiSquare(weights[weights > 1e-9 * weights[-1]]) if weights[-1] > 0 else None
 
 
-def trace_test(study: Study, method: str, n_resamples: int, rng: Seed) -> tuple[TestResult, Trace]:
-    """The test (1), and how it was prepared."""
-    data = Trace(study, wants_limit=method == "asymptotic" and study.strata is None)
-    contrasts, n = data.contrasts, study.x.n
-    plan = Plan("brunner_munzel_trace", contrasts.design, method, n_resamples, rng, steps=data.steps)
+def trace_test(
+    study: Study, scored: Scored, method: str, n_resamples: int, rng: Seed
+) -> tuple[TestResult, Trace]:
+    """The Brunner-Munzel test with no inverse matrix, on the scored block of a study; and how it was prepared."""
+    assert study.groups is not None
+    contrasts, n = Contrasts(Groups(study.design, study.groups)), study.x.n
+    data = Trace(scored, contrasts, wants_limit=method == "asymptotic" and contrasts.rearrangements.is_free)
+    plan = Plan("brunner_munzel_trace", contrasts.rearrangements, method, n_resamples, rng, steps=data.steps)
     df, limit, cautions = study.x.k * (len(contrasts.counts) - 1), None, []
     if data.by_forms:
         evaluate = data.by_matrices()
     else:
-        evaluate, limit = _by_placements(data, method == "asymptotic" or 9999 * data.steps > QUICK)
+        evaluate, limit = _by_placements(data, method == "asymptotic" or USUAL_RESAMPLES * data.steps > QUICK)
         cautions = small_group_caution(data.ranks, contrasts.counts.min())
     statistic = Statistic(
         evaluate=evaluate, df=df, limit=limit, effect_name="statistic / n", effect_size=0.0, chance=df / n,

@@ -8,16 +8,14 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
+from ..core.labels import Labels
 from ..core.names import Floats
-from ..core.study import Labels
-from ..core.ties import column_ranks
-from ..estimators.adjust import spreads
 from ..estimators.scores import inner
+from ..estimators.spreads import group_deviations, unequal_variances
 
 # %% auto #0
 __all__ = ['FEW_ROWS', 'is_material', 'excess_caution', 'inflation_caution', 'kurtosis', 'score_kurtosis', 'coincidence_caution',
-           'unevenness', 'matrix_caution', 'small_group_caution', 'group_deviations', 'unequal_variances',
-           'spread_caution', 'extreme_caution']
+           'unevenness', 'matrix_caution', 'small_group_caution', 'spread_caution', 'extreme_caution']
 
 # %% ../../nbs/null/cautions.ipynb #020a3759
 FEW_ROWS = "there are few rows for so many columns"
@@ -33,7 +31,7 @@ def _caution(cause: str) -> list[str]:
 
 
 def excess_caution(excess: float, deviation: float, cause: str) -> list[str]:
-    """A warning, if the excess matters."""
+    """A warning with its `cause`, if a statistic's mean exceeds that of its limit by enough to matter."""
     return _caution(cause) if is_material(excess, deviation) else []
 
 
@@ -48,7 +46,7 @@ def kurtosis(squares: Floats, k: int) -> float:
 
 
 def score_kurtosis(scores: Floats) -> float:
-    """The same, from the k x n scores."""
+    """The excess kurtosis of round k x n scores."""
     return kurtosis(np.einsum("ai,ai->i", scores, scores), len(scores))
 
 
@@ -75,28 +73,6 @@ def small_group_caution(ranks: Floats, smallest: int) -> list[str]:
     return _caution("a group is small, or a value is rare") if smallest < 16.6 * largest else []
 
 # %% ../../nbs/null/cautions.ipynb #e6ba69c5
-def group_deviations(columns: Floats, groups: Labels) -> Floats:
-    """Each value less its group's median, in spreads, with the rows sorted by group."""
-    parts = np.split(columns.take(groups.order, axis=1), groups.starts[1:], axis=1)
-    deviations = np.hstack([part - np.median(part, axis=1, keepdims=True) for part in parts])
-    spread = spreads(deviations)
-    return np.asarray(np.clip(deviations / 1e6, -spread, spread) / spread * 1e6)
-
-
-def unequal_variances(deviations: Floats, groups: Labels) -> Floats | None:
-    """The mean squared distance in each group, with the farthest rows drawn in; None unless they plainly differ."""
-    squares = np.sum(deviations**2, axis=0)
-    squares = np.minimum(squares, np.quantile(squares[squares > 0], 0.95) if squares.any() else 0)
-    ranks = column_ranks(squares[None])[0]
-    between = np.sum(np.add.reduceat(ranks, groups.starts) ** 2 / groups.sizes)
-    if (
-        not ranks.any()
-        or special.chdtrc(len(groups) - 1, (len(ranks) - 1) * between / (ranks @ ranks)) > 0.01
-    ):
-        return None
-    return np.asarray(np.add.reduceat(squares, groups.starts) / groups.sizes)
-
-
 def spread_caution(columns: Floats, groups: Labels) -> list[str]:
     """A warning, if unequal spreads and sizes make a pooled variance mislead."""
     shares = groups.sizes / len(groups.codes)

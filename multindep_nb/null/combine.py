@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..core.names import Floats
-from ..core.study import Labels
+from ..design.rearrangements import Rearrangements, SignFlips
 from ..estimators.scores import Scores
 from ..kernels.jit import Array
 from ..kernels.matrices import matched_sums
@@ -18,7 +18,6 @@ from ..kernels.rearrange import cross_products, small_products
 from .laws import ChiSquare
 from .moments import Pearson3, matrix_moments, permutation_moments, sign_flip_moments
 from .pvalues import Statistic
-from .rearrangements import Permutations, Rearrangements, SignFlips
 
 # %% auto #0
 __all__ = ['product_steps', 'matrix_steps', 'norm_steps', 'matched', 'matched_pairs', 'in_three', 'squared_norms',
@@ -36,7 +35,7 @@ def matrix_steps(n: int) -> float:
 
 
 def norm_steps(n: int, p: int, q: int) -> float:
-    """The cost of the cheaper way. Past 10,000 rows the matrices would not fit in memory."""
+    """The cost of one rearrangement, by products of scores or by n x n matrices if those are cheaper and fit in memory."""
     return min(product_steps(n, p, q), matrix_steps(n) if n <= 10_000 else np.inf)
 
 
@@ -46,7 +45,7 @@ def matched(g: Floats, h: Floats) -> Callable[[Array], Floats]:
 
 
 def matched_pairs(g: Floats, h: Floats, n: int) -> Callable[[Array], Floats]:
-    """The same for matrices with a row for each difference between two of n subjects, as np.triu_indices lists them."""
+    """Like `matched`, for matrices with a row for each pair of the n subjects, as np.triu_indices lists them."""
     first, second = np.triu_indices(n, 1)
     place = np.zeros((n, n), np.uint32)
     place[first, second] = place[second, first] = np.arange(len(first))
@@ -122,39 +121,25 @@ def quadratic_forms(matrix: Floats, vectors: Floats) -> Floats:
 
 
 def norm_curve(a: Floats, b: Floats) -> Pearson3:
-    """The curve through the moments of that norm, by the cheaper way."""
+    """The curve through three moments of |sum_i a_i b_i'|^2, over all pairings of the rows."""
     n, k = a.shape[1], max(len(a), len(b))
     if k**3 < n * n / 6 or k < 20:
         return Pearson3(*permutation_moments(a, b))
     a, b = (scores - scores.mean(axis=1, keepdims=True) for scores in (a, b))
     return Pearson3(*matrix_moments(a.T @ a, b.T @ b))
 
-# %% ../../nbs/null/combine.ipynb #7ef994a4
-def _stratified_root(a: Floats, b: Floats, strata: Labels) -> Floats | None:
-    """A matrix L with L L' the pseudo-inverse of V, unless V is too large."""
-    p, q = len(a), len(b)
-    if p * q > 1000 or a.shape[1] * max(p, q) ** 2 > 2e8:
-        return None
-    left, right = (np.concatenate([strata.sums(v * row) for row in v]) for v in (a, strata.centred(b)))
-    covariance = (left / (strata.sizes - 1) @ right.T).reshape(p, p, q, q).transpose(0, 2, 1, 3)
-    values, vectors = np.linalg.eigh(covariance.reshape(p * q, p * q))
-    kept = values > max(1e-10 * values[-1], 1e-20)
-    return np.asarray(vectors[:, kept] / np.sqrt(values[kept])) if kept.any() else None
-
 # %% ../../nbs/null/combine.ipynb #dcb00f10
 def norm_statistic(
     scores: Scores,
     table: Floats,
-    design: Rearrangements,
+    moves: Rearrangements,
     df: int,
     labels: tuple[tuple[str, ...], tuple[str, ...]],
 ) -> Statistic:
-    """The statistic n |C|^2, where column `label` of `table` is the b of a row with that label."""
+    """The statistic n |C|^2, where C averages the products of each row's scores with the column of `table` under its label."""
     n = scores.values.shape[1]
-    a, table = map(np.ascontiguousarray, design.prepare(scores.values / np.sqrt(n * scores.variance), table))
-    observed, root = design.observed.astype(np.uint32)[None], None
-    if isinstance(design, Permutations) and design.strata:
-        root = _stratified_root(a, table.take(design.observed, axis=1), design.strata)
+    a, table = map(np.ascontiguousarray, moves.prepare(scores.values / np.sqrt(n * scores.variance), table))
+    observed, root = moves.as_observed, moves.standardizer(a, table)
 
     def stratified(rearranged: Array) -> Floats:
         assert root is not None
@@ -162,13 +147,13 @@ def norm_statistic(
         return np.asarray(np.einsum("ra,ra->r", sums, sums))
 
     def curve() -> Pearson3:
-        if isinstance(design, SignFlips):
+        if isinstance(moves, SignFlips):
             return Pearson3(*sign_flip_moments(a))
-        return Pearson3(*permutation_moments(a, table.take(design.observed, axis=1)))
+        return Pearson3(*permutation_moments(a, table.take(moves.observed, axis=1)))
 
     matrix = cross_products(a, table, observed)[0] / n**0.5
     df = df if root is None else root.shape[1]
-    has_limit = design.is_free or root is not None
+    has_limit = moves.is_free or root is not None
     return Statistic(
         evaluate=squared_norms(a, table) if root is None else stratified,
         df=df,
@@ -185,7 +170,7 @@ def norm_statistic(
 
 # %% ../../nbs/null/combine.ipynb #41a7a63c
 def unexplained(a: Floats, table: Floats, rearranged: Array) -> Floats:
-    """One minus each squared singular value of C, for each rearrangement."""
+    """One minus each squared singular value of ave a_i b_i', where b_i is the column of `table` under row i's label."""
     c = cross_products(a, table, rearranged) / a.shape[1]
     c = c if c.shape[1] <= c.shape[2] else c.transpose(0, 2, 1)
     shares = 1 - np.linalg.eigvalsh(c @ c.transpose(0, 2, 1))

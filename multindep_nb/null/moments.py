@@ -89,7 +89,7 @@ def check_moments(n: int, k: int) -> None:
 def _from_free_sums(
     n: int, first: list[list[float]], second: list[list[float]]
 ) -> tuple[float, float, float]:
-    """The mean, variance and third central moment, by (1)."""
+    """The mean, variance and third central moment over all permutations, from the free sums of two blocks."""
     raw = []
     for m, of_a, of_b in zip((1, 2, 3), first, second, strict=True):
         _, to_distinct, sizes = _expansion(m)
@@ -117,7 +117,7 @@ def _matrix_sums(g: Floats) -> list[list[float]]:
 
 
 def matrix_moments(g: Floats, h: Floats) -> tuple[float, float, float]:
-    """The same moments of sum_ij g_ij h_pi(i)pi(j), for symmetric matrices whose rows sum to zero."""
+    """The mean, variance and third central moment of sum_ij g_ij h_pi(i)pi(j), for symmetric matrices whose rows sum to zero."""
     afford(len(g) ** 3 / 30, option("method", "moments"), "use " + option("method", "permutation"))
     return _from_free_sums(len(g), _matrix_sums(g), _matrix_sums(h))
 

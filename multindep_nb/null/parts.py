@@ -16,9 +16,11 @@ from ..core.errors import LimitError
 from ..core.inputs import Block
 from ..core.names import Floats
 from ..core.results import Law, TestResult
+from ..core.rules import QUICK
 from ..core.work import work_limit
 from ..kernels.jit import Array
-from .pvalues import QUICK, Plan, Statistic, approximation, conclude, observe
+from .pvalues import Plan, Statistic, approximation, conclude, observe
+from .rearrangements import tail_counts
 
 # %% auto #0
 __all__ = ['tail_pvalues', 'Part', 'refer_parts']
@@ -27,7 +29,7 @@ __all__ = ['tail_pvalues', 'Part', 'refer_parts']
 def tail_pvalues(values: Floats) -> Floats:
     """For each value, the share of all that reach it; less for the largest, by its lead."""
     ordered, count = np.sort(values), len(values)
-    pvalues = 1 - np.searchsorted(ordered, values - 1e-7 * np.abs(values) - 1e-12) / count
+    pvalues = tail_counts(values, values) / count
     top = ordered[-2 - count // 10 : -1]
     excess = max(top.mean() - top[0], ordered[:-1].std() / 2) if count > 10 else 0
     if excess > 1e-9 * abs(ordered[-1]):

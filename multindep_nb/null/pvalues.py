@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,33 +17,50 @@ from ..core.errors import InputError, LimitError, check_choice, check_count, opt
 from ..core.inputs import Block
 from ..core.names import ALL_TITLES, Floats, Seed
 from ..core.results import Law, TestResult
+from multindep_nb.core.rules import (
+    CURVE_SECONDS,
+    FEW_TO_LIST,
+    FEWEST_RESAMPLES,
+    QUICK,
+    ROWS_FOR_EACH_DF,
+    ROWS_TO_APPROXIMATE,
+    SOME_SECONDS,
+    USUAL_RESAMPLES,
+)
 from ..core.work import afford, work_limit
+from ..design.rearrangements import Rearrangements
 from ..kernels.jit import Array
 from .laws import Rescaled
 from .moments import check_moments
-from .rearrangements import Rearrangements, Resampled, resample
+from .rearrangements import Resampled, resample
 
 # %% auto #0
-__all__ = ['METHODS', 'MAX_REARRANGEMENTS', 'QUICK', 'FEW', 'Statistic', 'check_resamples', 'check_seed', 'Plan', 'approximation',
-           'observe', 'refer', 'rescaled', 'dropped_note', 'conclude']
+__all__ = ['METHODS', 'MAX_REARRANGEMENTS', 'Approximations', 'Statistic', 'check_resamples', 'check_seed', 'Options', 'Plan',
+           'approximation', 'observe', 'refer', 'rescaled', 'dropped_note', 'conclude']
 
 # %% ../../nbs/null/pvalues.ipynb #85cf98d3
 @dataclass(kw_only=True, slots=True)
-class Statistic:
-    """A scored test, ready to be referred to any null distribution."""
+class Approximations:
+    """The laws that can stand in for a statistic's rearrangements, and any cautions against them."""
 
-    evaluate: Callable[[Array], Floats]
     df: int
     limit: Law | None
     is_stratified: bool = False
     curve: Callable[[], Law] | None = None
+    cautions: list[str] = field(default_factory=list)
+
+
+@dataclass(kw_only=True, slots=True)
+class Statistic(Approximations):
+    """A scored test, ready to be referred to any null distribution."""
+
+    evaluate: Callable[[Array], Floats]
     effect_name: str
     effect_size: float
     chance: float | None = None
     effect_matrix: Floats | None
     effect_labels: tuple[tuple[str, ...], tuple[str, ...]]
     notes: list[str] = field(default_factory=list)
-    cautions: list[str] = field(default_factory=list)
 
 # %% ../../nbs/null/pvalues.ipynb #76c51a51
 METHODS = ("asymptotic", "permutation", "exact", "moments", "auto")
@@ -59,18 +77,18 @@ def check_resamples(n_resamples: int) -> int:
     return int(n_resamples)
 
 
-def _count(design: Rearrangements, method: str, n_resamples: int) -> int:
+def _count(moves: Rearrangements, method: str, n_resamples: int) -> int:
     """How many rearrangements the method evaluates."""
     if method == "permutation":
         return n_resamples
     if method != "exact":
         return 0
-    digits = design.log_count() / math.log(10)
+    digits = moves.log_count() / math.log(10)
     count = round(10**digits) if digits < 12 else None
     if count is None or count > MAX_REARRANGEMENTS:
         written = f"{count:,}" if count else f"about {10 ** (digits % 1):.1f}e{int(digits)}"
         raise LimitError(
-            f"the exact test would list {written} {design.name}, past the limit of "
+            f"the exact test would list {written} {moves.name}, past the limit of "
             f"{MAX_REARRANGEMENTS:,}; " + option("method", "permutation") + " is as valid"
         )
     return count
@@ -87,61 +105,78 @@ def check_seed(rng: Seed) -> Seed:
             ) from None
     return rng
 
+# %% ../../nbs/null/pvalues.ipynb #52c37385
+class Options(NamedTuple):
+    """How the p-values of an answer are found."""
+
+    method: str
+    n_resamples: int
+    seed: int | np.random.SeedSequence
+
+    @classmethod
+    def checked(cls, method: str, n_resamples: int, rng: Seed) -> Options:
+        check_choice("method", method, METHODS)
+        if not isinstance(rng, int | np.random.SeedSequence):
+            rng = int(
+                rng if isinstance(rng, np.integer) else np.random.default_rng(check_seed(rng)).integers(2**63)
+            )
+        check_seed(rng)
+        return cls(method, check_resamples(n_resamples), rng)
+
 # %% ../../nbs/null/pvalues.ipynb #0c5af355
-QUICK, FEW = 2e9, 50_000  # steps that take about a second; rearrangements that are few enough to list
-
-
 class Plan:
     """How a test will get its p-value. Making the plan checks that it can."""
 
     def __init__(
-        self, test: str, design: Rearrangements, method: str, n_resamples: int, rng: Seed,
+        self, test: str, moves: Rearrangements, method: str, n_resamples: int, rng: Seed,
         *, steps: float, has_moments: bool = False, width: int = 0,
     ) -> None:  # fmt: skip
         check_choice("method", method, METHODS)
-        if method == "moments" and not (has_moments and design.is_free):
-            needs = "a squared norm of summed scores" if design.is_free else "independent rows"
+        if method == "moments" and not (has_moments and moves.is_free):
+            needs = "a squared norm of summed scores" if moves.is_free else "independent rows"
             raise InputError(
                 f"this form of the {ALL_TITLES[test]} test has no " + option("method", "moments")
                 + f", which needs {needs}; use " + option("method", "auto")
                 + ' (its other methods are "asymptotic", "permutation" and "exact")'
             )  # fmt: skip
         if method == "moments":
-            check_moments(len(design.observed), width)
-        self.test, self.design, self.rng, self.has_moments = test, design, check_seed(rng), has_moments
+            check_moments(len(moves.observed), width)
+        self.test, self.moves, self.rng, self.has_moments = test, moves, check_seed(rng), has_moments
         self.n_resamples, self.steps = check_resamples(n_resamples), steps
         self.notes: list[str] = []
         self.use(method)
 
     def use(self, method: str) -> None:
         """Settle on a method, unless it would take too long."""
-        self.method, self.count = method, _count(self.design, method, self.n_resamples)
+        self.method, self.count = method, _count(self.moves, method, self.n_resamples)
         if self.count:
-            job = f"{self.count:,} {self.design.name}"
+            job = f"{self.count:,} {self.moves.name}"
             afford(self.count * self.steps, job, "use fewer resamples, or " + option("method", "auto"))
 
     def rearranged(self, evaluate: Callable[[Array], Floats]) -> Resampled:
         """The values of a statistic under the planned rearrangements."""
         key = None if self.method == "exact" else int(np.random.default_rng(self.rng).integers(2**63))
-        return resample(evaluate, self.design, self.count, key, self.steps)
+        return resample(evaluate, self.moves, self.count, key, self.steps)
 
 # %% ../../nbs/null/pvalues.ipynb #10c32ca8
-def _choose(plan: Plan, statistic: Statistic, limit: Law | None) -> Law | None:
-    n, log_count = len(plan.design.observed), plan.design.log_count()
-    if log_count <= math.log(min(FEW, max(QUICK / plan.steps, 200)) + 0.5):
+def _choose(plan: Plan, statistic: Approximations, limit: Law | None) -> Law | None:
+    n, log_count = len(plan.moves.observed), plan.moves.log_count()
+    if log_count <= math.log(min(FEW_TO_LIST, max(QUICK / plan.steps, FEWEST_RESAMPLES + 1)) + 0.5):
         plan.use("exact")
         return None
-    if min(plan.n_resamples, 9999) * plan.steps > QUICK:
-        if n >= 200 and not statistic.cautions:
-            with suppress(LimitError), work_limit(5 * QUICK):
-                if statistic.curve and plan.has_moments and plan.design.is_free:
+    if min(plan.n_resamples, USUAL_RESAMPLES) * plan.steps > QUICK:
+        if n >= ROWS_TO_APPROXIMATE and not statistic.cautions:
+            with suppress(LimitError), work_limit(CURVE_SECONDS * QUICK):
+                if statistic.curve and plan.has_moments and plan.moves.is_free:
                     curve = statistic.curve()
                     plan.use("moments")
                     return curve
-            if limit and n >= 20 * statistic.df:
+            if limit and n >= ROWS_FOR_EACH_DF * statistic.df:
                 plan.use("asymptotic")
                 return limit
-        affordable = max(int(3 * QUICK / plan.steps) // 200 * 200, 200) - 1
+        affordable = max(
+            int(SOME_SECONDS * QUICK / plan.steps) // 200 * 200 - 1, FEWEST_RESAMPLES
+        )  # a round number
         if affordable < plan.n_resamples:
             plan.n_resamples = affordable
             plan.notes.append(
@@ -152,12 +187,12 @@ def _choose(plan: Plan, statistic: Statistic, limit: Law | None) -> Law | None:
     return None
 
 
-def approximation(plan: Plan, statistic: Statistic) -> Law | None:
+def approximation(plan: Plan, statistic: Approximations) -> Law | None:
     """Settle the plan's method, and return its law unless it rearranges."""
-    fits = plan.design.is_free or (statistic.is_stratified and plan.has_moments)
+    fits = plan.moves.is_free or (statistic.is_stratified and plan.has_moments)
     limit = statistic.limit if fits else None
     if plan.method == "asymptotic" and limit is None:
-        if plan.design.is_free and plan.has_moments:
+        if plan.moves.is_free and plan.has_moments:
             plan.use("moments")
         else:
             plan.notes.append("This test has no large-sample law for the design, so it used rearrangements.")
@@ -171,7 +206,7 @@ def approximation(plan: Plan, statistic: Statistic) -> Law | None:
 # %% ../../nbs/null/pvalues.ipynb #cbf6e162
 def observe(statistic: Statistic, plan: Plan) -> Floats:
     """The statistic of the observed labels, as a batch of one."""
-    observed = statistic.evaluate(plan.design.observed.astype(np.uint32)[None])
+    observed = statistic.evaluate(plan.moves.as_observed)
     if np.isnan(observed).any():  # it would count as more extreme than any rearrangement
         raise InputError("the statistic was lost in rounding error; look for a column that hardly varies")
     return observed
@@ -192,6 +227,7 @@ def rescaled(result: TestResult, scale: float, total: float = np.inf) -> TestRes
 
 # %% ../../nbs/null/pvalues.ipynb #04425702
 def dropped_note(block: Block) -> list[str]:
+    """A note on the rows that were dropped for missing values, if any were."""
     total = block.n + block.n_dropped
     return [f"Dropped {block.n_dropped} of {total} rows for missing values."] if block.n_dropped else []
 
@@ -207,9 +243,10 @@ def conclude(statistic: Statistic, plan: Plan, block: Block, observed: float, la
             )
     if isinstance(law, Resampled) and (law.complete or len(law.values) > 100):
         least = law.sf(max(observed, law.values.max()))
-        notes += [
-            f"There are too few distinct rearrangements to reach 0.05: the least p-value is {least:.2g}."
-        ] * (least > 0.05)
+        if least > 0.05:
+            notes.append(
+                f"There are too few distinct rearrangements to reach 0.05: the least p-value is {least:.2g}."
+            )
     return TestResult(
         test=plan.test,
         statistic=observed,

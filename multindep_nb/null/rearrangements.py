@@ -5,104 +5,34 @@
 # %% ../../nbs/null/rearrangements.ipynb #11d6d3a3
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..core.names import Floats, Ints
-from ..core.study import Labels
 from ..core.work import run_tasks
+from multindep_nb.design.rearrangements import (
+    Permutations as Permutations,  # downloaded chapters import it here
+)
+from ..design.rearrangements import Rearrangements
 from ..kernels.jit import Array
-from ..kernels.rearrange import coin_flips, orderings, shuffles
 
 # %% auto #0
-__all__ = ['Rearrangements', 'SignFlips', 'Permutations', 'Resampled', 'resample']
-
-# %% ../../nbs/null/rearrangements.ipynb #14c94100
-class Rearrangements:
-    """The labels that were observed, and the others that the null hypothesis makes as likely."""
-
-    observed: Ints
-    name: str
-    strata: Labels | None = None
-    is_free = True  # whether the rows are independent subjects, as the limits and the moments assume
-
-    def log_count(self) -> float:
-        raise NotImplementedError
-
-    def listed(self, start: int, stop: int) -> Array:
-        raise NotImplementedError
-
-    def drawn(self, key: int, start: int, stop: int) -> Array:
-        raise NotImplementedError
-
-    def prepare(self, a: Floats, table: Floats) -> tuple[Floats, Floats]:
-        """The scores that stay in place, and those that the labels look up."""
-        return (self.strata.centred(a) if self.strata else a), table
-
-
-class SignFlips(Rearrangements):
-    """Every way to label the rows 0 (kept) or 1 (flipped); `observed` is all zeros."""
-
-    def __init__(self, observed: Ints) -> None:
-        self.observed, self.name = observed, "sign flips"
-
-    def log_count(self) -> float:
-        return len(self.observed) * math.log(2)
-
-    def listed(self, start: int, stop: int) -> Array:
-        return (np.arange(start, stop)[:, None] >> np.arange(len(self.observed)) & 1).astype(np.uint32)
-
-    def drawn(self, key: int, start: int, stop: int) -> Array:
-        return coin_flips(len(self.observed), key, start, stop)
-
-# %% ../../nbs/null/rearrangements.ipynb #0affa446
-class Permutations(Rearrangements):
-    """Every ordering of the labels 0, 1, ... in `observed` that keeps each in its stratum, if there are any."""
-
-    def __init__(self, observed: Ints, strata: Labels | None = None) -> None:
-        self.observed, self.strata, self.is_free = observed, strata, strata is None
-        self.name = "permutations" + " within strata" * (strata is not None)
-
-    def log_count(self) -> float:
-        n = len(self.observed)
-        if self.strata is None:
-            sizes, counts = [n], np.bincount(self.observed)
-        else:
-            sizes = self.strata.sizes.tolist()
-            counts = np.unique(self.strata.codes * n + self.observed, return_counts=True)[1]
-        return sum(math.lgamma(size + 1) for size in sizes) - sum(
-            math.lgamma(c + 1) for c in counts[counts > 1]
-        )
-
-    def listed(self, start: int, stop: int) -> Array:
-        # Number b is read as a row of digits, one for each stratum, which number that stratum's orderings.
-        rows, numbers = np.empty((stop - start, len(self.observed)), np.uint32), np.arange(start, stop)
-        for places in np.split(self.strata.order, self.strata.starts[1:]) if self.strata else [slice(None)]:
-            labels, counts = np.unique(self.observed[places], return_counts=True)
-            total = math.prod(map(math.comb, counts.cumsum().tolist(), counts.tolist()))
-            numbers, digits = np.divmod(numbers, total)
-            rows[:, places] = labels[orderings(counts, total, digits)]
-        return rows
-
-    @cached_property
-    def _sorted(self) -> tuple[Ints, Ints, Ints | None]:
-        """The labels stratum by stratum, where each one's stratum begins, and the way back to the rows."""
-        if self.strata is None:
-            return self.observed, np.zeros(len(self.observed), np.int64), None
-        order = self.strata.order
-        back = order.argsort() if (np.diff(order) < 0).any() else None
-        return self.observed[order], np.repeat(self.strata.starts, self.strata.sizes), back
-
-    def drawn(self, key: int, start: int, stop: int) -> Array:
-        labels, firsts, back = self._sorted
-        rows = shuffles(labels, firsts, key, start, stop)
-        return rows if back is None else rows.take(back, axis=1)
+__all__ = ['TIED', 'TINY', 'tail_counts', 'Resampled', 'resample']
 
 # %% ../../nbs/null/rearrangements.ipynb #2ed0a4a1
+TIED, TINY = 1e-7, 1e-3  # values that agree to seven digits are ties, and a value near zero counts as 0.001
+
+
+def tail_counts(draws: Floats, values: Floats | float) -> Ints:
+    """How many `draws` reach each of the `values`. A matrix of draws has a column for each value."""
+    bars = values - np.where(np.isfinite(values), TIED * np.maximum(np.abs(values), TINY), 0)
+    if draws.ndim == 2 or bars.size == 1:
+        return np.asarray(np.count_nonzero(draws >= bars, axis=0))
+    return np.asarray(len(draws) - np.searchsorted(np.sort(draws), bars))
+
+
 @dataclass(frozen=True, eq=False)
 class Resampled:
     """The statistic under rearrangements: all of them if `complete`, else a random sample."""
@@ -111,22 +41,26 @@ class Resampled:
     name: str
     complete: bool
 
-    def sf(self, value: float) -> float:
-        tolerance = 1e-7 * max(abs(value), 1e-3) if math.isfinite(value) else 0.0
+    def tails(self, observed: Floats | float) -> Floats:
+        """The p-value of each observed value. A random sample lacks the observed order, which is added."""
         extra = 0 if self.complete else 1
-        return (int(np.count_nonzero(self.values >= value - tolerance)) + extra) / (len(self.values) + extra)
+        return (tail_counts(self.values, observed) + extra) / (len(self.values) + extra)
+
+    def sf(self, value: float) -> float:
+        return float(self.tails(value))
 
     def isf(self, alpha: float) -> float:
         pool = self.values if self.complete else np.append(self.values, np.inf)
         return float(np.sort(pool)[::-1][int(alpha * len(pool) * (1 + 1e-12))])
 
     def __str__(self) -> str:
-        return f"{'all ' * self.complete}{len(self.values):,} {'' if self.complete else 'random '}{self.name}"
+        count = f"{len(self.values):,}"
+        return f"all {count} {self.name}" if self.complete else f"{count} random {self.name}"
 
 # %% ../../nbs/null/rearrangements.ipynb #022879b4
 def resample(
     statistic: Callable[[Array], Floats],
-    design: Rearrangements,
+    moves: Rearrangements,
     count: int,
     key: int | None,
     steps: float,
@@ -134,11 +68,11 @@ def resample(
     """Evaluate `statistic`, which costs `steps` each time, on `count` rearrangements: random if there is a key."""
     # Reading a large matrix pays only if it serves dozens of rearrangements, but each thread needs its share.
     dozens = min(max(count // 8 + 1, 32), 128, 1e8 / steps)
-    batch = max(1, int(min(2**18 / len(design.observed), max(2e6 / steps, dozens))))
+    batch = max(1, int(min(2**18 / len(moves.observed), max(2e6 / steps, dozens))))
 
     def evaluate(start: int) -> Floats:
         stop = min(start + batch, count)
-        return statistic(design.listed(start, stop) if key is None else design.drawn(key, start, stop))
+        return statistic(moves.listed(start, stop) if key is None else moves.drawn(key, start, stop))
 
-    values = np.concatenate(list(run_tasks(evaluate, range(0, count, batch), design.name)))
-    return Resampled(values, design.name, complete=key is None)
+    values = np.concatenate(list(run_tasks(evaluate, range(0, count, batch), moves.name)))
+    return Resampled(values, moves.name, complete=key is None)

@@ -6,17 +6,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from ..core.names import Floats
+from ..core.rules import ENOUGH_FOR_A_TABLE, QUICK, SOME_SECONDS
+from ..design.rearrangements import Rearrangements
 from ..kernels.jit import Array
 from .laws import ChiSquare
-from .pvalues import QUICK, Plan, Statistic, approximation
+from .pvalues import Approximations, Options, Plan, approximation
 
 # %% auto #0
-__all__ = ['STEPS', 'holm', 'step_down']
+__all__ = ['STEPS', 'holm', 'Family', 'step_down']
 
 # %% ../../nbs/null/step_down.ipynb #ee69b4b6
 STEPS = 500
@@ -29,30 +33,43 @@ def holm(pvalues: Floats) -> Floats:
     return np.minimum(adjusted, 1)
 
 
-def step_down(
-    observed: Floats, evaluate: Callable[[Array], Floats], plan: Plan, df: int, cautions: list[str]
-) -> tuple[Floats, str]:
-    """The adjusted p-values of statistics with a chi-square limit on `df`, and the method in words."""
-    statistic = Statistic(
-        evaluate=evaluate, df=df, limit=ChiSquare(df) if 999 * plan.steps > 3 * QUICK else None, cautions=cautions,
-        effect_name="", effect_size=0, effect_matrix=None, effect_labels=((), ()),
-    )  # fmt: skip
-    if approximation(plan, statistic):
-        return holm(special.chdtrc(df, observed)), "Holm's method on large-sample p-values"
+class Family(NamedTuple):
+    """A statistic for each of several hypotheses, each with a chi-square limit on `df`.
+
+    `evaluate` takes a batch of the rearrangements `moves`, at `steps` each, to a row of statistics for each.
+    """
+
+    evaluate: Callable[[Array], Floats]
+    moves: Rearrangements
+    steps: float
+    df: int
+    cautions: list[str]
+
+    def observed(self) -> Floats:
+        """The statistics of the data as they came."""
+        return np.asarray(self.evaluate(self.moves.as_observed)[0])
+
+# %% ../../nbs/null/step_down.ipynb #10329301
+def step_down(observed: Floats, family: Family, test: str, options: Options) -> tuple[Floats, str]:
+    """The adjusted p-value of each observed statistic, and the method in words."""
+    method = options.method if options.method in ("permutation", "exact") else "auto"
+    plan = Plan(test, family.moves, method, options.n_resamples, options.seed, steps=family.steps)
+    is_slow = ENOUGH_FOR_A_TABLE * family.steps > SOME_SECONDS * QUICK
+    limit = ChiSquare(family.df) if is_slow else None
+    if approximation(plan, Approximations(df=family.df, limit=limit, cautions=family.cautions)):
+        return holm(special.chdtrc(family.df, observed)), "Holm's method on large-sample p-values"
     order = np.argsort(-observed, kind="stable")
     first = order[:STEPS]
 
     def largest(labels: Array) -> Floats:
-        """Among the hypotheses from each step on."""
-        values = evaluate(labels)
+        """The largest statistic from each step on; in the last column, of those that have no step."""
+        values = family.evaluate(labels)
         top, values[:, first] = values[:, first], 0
         return np.maximum.accumulate(np.column_stack([values.max(axis=1), top[:, ::-1]]), axis=1)[:, ::-1]
 
-    draws, bars = plan.rearranged(largest), observed[order] * (1 - 1e-7) - 1e-10
-    counts = np.append(
-        np.sum(draws.values[:, :-1] >= bars[:STEPS], axis=0),
-        len(draws.values) - np.searchsorted(np.sort(draws.values[:, -1]), bars[STEPS:]),
-    )
-    extra, adjusted = int(not draws.complete), np.empty(len(order))
-    adjusted[order] = np.maximum.accumulate((counts + extra) / (len(draws.values) + extra))
+    draws = plan.rearranged(largest)
+    stepped = replace(draws, values=draws.values[:, :-1]).tails(observed[first])
+    rest = replace(draws, values=draws.values[:, -1]).tails(observed[order[STEPS:]])
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.maximum.accumulate(np.append(stepped, rest))
     return adjusted, f"step-down max-T, from {draws}"

@@ -200,7 +200,7 @@ def _estimates(answer: Answer) -> dict[str, Report]:
     assert isinstance(table, Estimates)
     order, notes = np.arange(len(table)), list(table.attrs["notes"])
     if len(table) > SHOWN:
-        sizes = (table["estimate"] - (0 if answer._mu is None else answer._mu)).abs()
+        sizes = (table["estimate"] - answer.question.null_value).abs()
         order = np.argsort(-(sizes / (table["high"] - table["low"])).to_numpy(), kind="stable")
         notes.append("The differences that are largest for their intervals come first.")
     rows = table.iloc[order].rename_axis([name or "measure" for name in table.index.names]).reset_index()
@@ -226,7 +226,7 @@ def _follow_up(answer: Answer, name: str, most_groups: float) -> dict[str, Repor
             return _estimates(answer)
         if name == "by_column":
             return {name: _adjusted(answer.by_column(), answer, 1)}
-        if len(answer._study.groups or ()) > most_groups:
+        if len(answer.question.study.groups or ()) > most_groups:
             raise LimitError(f"over {most_groups} groups would be slow here; use " + option("details"))
         pairs = answer.by_pair()
         return {name: _adjusted(pairs, answer, len(pairs))}
@@ -249,7 +249,7 @@ class Analysis:
 
     def add_answer(self) -> None:
         self.answer = answer = self.question.answer()
-        if groups := answer._study.groups:
+        if groups := answer.question.study.groups:
             self.report["group_sizes"] = dict(zip(groups.names, groups.sizes.tolist(), strict=True))
         names = ("summary", "test", "statistic", "pvalue", "method", "kind", "reason", "n", "n_dropped")
         draws = answer.null_distribution

@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from ..answer.figure import draw_answer
 from ..core.errors import InputError
 from ..core.names import ALL_TITLES
 from .analysis import Analysis, without_python
@@ -29,6 +28,7 @@ from multindep_nb.report.cells import (
     report_rows,
     report_subjects,
 )
+from .figure import draw_answer
 from .style import BLUE, STYLE, as_html
 
 if TYPE_CHECKING:

@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import multindep_nb as mi
-from multindep_nb.core.study import read_study
+from multindep_nb.design.study import read_study
+from multindep_nb.design.terms import Contrasts, Groups
 from multindep_nb.location import brunner_munzel, trace
+from multindep_nb.scores.columns import Scored
 
 SKULLS = mi.datasets.skulls()
 SIZES, EPOCH = SKULLS[["mb", "bh", "bl", "nh"]].to_numpy(float), SKULLS["epoch"].to_numpy()
@@ -110,8 +112,9 @@ def test_both_ways_to_the_trace_statistic_follow_its_definition(n_strata, size):
     x, groups, strata = heavy(0, len(clusters), 30).round(), clusters % 3, clusters * n_strata // 18
     result = mi.location_test(x, groups, strata=strata, clusters=clusters, n_resamples=9)
     assert result.statistic == pytest.approx(trace_by_definition(x, groups, strata, clusters))
-    data = trace.Trace(read_study("raise", x=x, groups=groups, strata=strata, clusters=clusters), True)
-    swept = trace._by_placements(data, False)[0](data.contrasts.design.observed[None])
+    study = read_study("raise", x=x, groups=groups, strata=strata, clusters=clusters)
+    data = trace.Trace(Scored(study.x, study.design), Contrasts(Groups(study.design, study.groups)), True)
+    swept = trace._by_placements(data, False)[0](data.contrasts.rearrangements.as_observed)
     assert swept[0] == pytest.approx(trace_by_definition(x, groups, strata, clusters, overlap=False))
 
 

@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import multindep_nb as mi
-from multindep_nb.core.study import Labels, read_study
-from multindep_nb.null.designs import Split, pairings
-from multindep_nb.null.rearrangements import Permutations
+from multindep_nb.core.labels import Labels
+from multindep_nb.design.rearrangements import Permutations, Split
+from multindep_nb.design.study import read_study
+from multindep_nb.design.terms import Partner
 
 SKULLS = mi.datasets.skulls()
 SIZES, EPOCH = SKULLS[["mb", "bh", "bl", "nh"]], SKULLS["epoch"]
@@ -64,7 +65,7 @@ def test_clusters_move_whole_in_order_and_within_their_strata():
     clusters = np.array([0, 1, 2, 3, 0, 1, 2, 3])
     study = read_study("raise", x=range(8), y=heavy(0, 8, 1), clusters=clusters, strata=clusters // 2)
     firsts = [[0, 1, 2, 3], [1, 0, 2, 3], [0, 1, 3, 2], [1, 0, 3, 2]]
-    assert sorted(pairings(study, True).listed(0, 4).tolist()) == sorted(
+    assert sorted(Partner(study.design, study).rearrangements().listed(0, 4).tolist()) == sorted(
         f + [r + 4 for r in f] for f in firsts
     )
 
@@ -72,7 +73,8 @@ def test_clusters_move_whole_in_order_and_within_their_strata():
 def test_clusters_of_different_sizes_are_split_only_for_sums_of_products():
     clusters = np.repeat(range(5), [1, 2, 3, 4, 5])
     x, y = related(0, 15, 1, 1)
-    assert isinstance(pairings(read_study("raise", x=x, y=y, clusters=clusters), True), Split)
+    study = read_study("raise", x=x, y=y, clusters=clusters)
+    assert isinstance(Partner(study.design, study).rearrangements(), Split)
     assert len(mi.spearman_test(x, y, clusters=clusters).null_distribution) == 120 * 2**4
     stuck = mi.kendall_test(x, y, clusters=clusters)
     assert stuck.pvalue == 1 and any("too few distinct" in note for note in stuck.notes)

@@ -7,7 +7,7 @@ from cases import INDEPENDENCE, ON_ONE_BLOCK, ONE_SAMPLE, SEVERAL_SAMPLES, heavy
 from scipy import stats
 
 import multindep_nb as mi
-from multindep_nb.null.rearrangements import Permutations, SignFlips
+from multindep_nb.design.rearrangements import Permutations, SignFlips
 
 
 @pytest.mark.parametrize(
