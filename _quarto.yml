@@ -211,8 +211,10 @@ website:
               - files/options.ipynb
               - files/columns.ipynb
               - files/matching.ipynb
+              - files/responses.ipynb
           - section: Reports
             contents:
+              - report/question.ipynb
               - report/analysis.ipynb
               - report/cells.ipynb
               - report/text.ipynb
@@ -232,6 +234,8 @@ website:
               - viz/controls.ipynb
               - viz/explorer.ipynb
               - viz/chooser.ipynb
+              - viz/file_panel.ipynb
+              - viz/form.ipynb
               - labs/checks.ipynb
               - labs/keys.ipynb
               - book/effort.ipynb

@@ -10,69 +10,81 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
-
-from pandas import DataFrame
 
 from .arguments import UsageError, as_flag, flag, parse_arguments, with_flags
 from ..core.display import printable
-from ..core.errors import InputError, Message, Option, check_count, check_tests, message_of
-from ..files.columns import select_blocks, select_design
-from ..files.matching import match_rows, side_by_side
+from ..core.errors import InputError, check_count, check_tests
+from ..files.matching import File, Origin
 from ..files.options import READING, read_as_typed
-from ..report.analysis import Analysis, Question, offered_tests
+from ..files.responses import transposed
+from ..report.analysis import Analysis
+from ..report.question import DESIGN, Question, offered_tests, read_question
 from ..report.text import as_csv, as_json, details_text, table_text
 
 # %% ../../nbs/cli/command.ipynb #8d85566a
-def _reading(args: argparse.Namespace, prefix: str = "") -> dict[str, list[str]]:
-    shared = {"missing": args.missing} if "missing" in args else {}
-    return shared | {name: getattr(args, prefix + name) for name in READING if prefix + name in args}
+def _prefix(args: argparse.Namespace) -> str:
+    return "y_" if args.command == "independence" else "design_"
 
 
-def _about(title: str, prefix: str, source: str | Exception) -> Message:
-    parts = [
-        Option(prefix + part.name, part.value) if isinstance(part, Option) and part.name in READING else part
-        for part in message_of(source).parts
+def _paths(args: argparse.Namespace) -> list[str]:
+    second = getattr(args, _prefix(args) + "file")
+    return [args.file] if second is None else [args.file, second]
+
+
+def _origins(args: argparse.Namespace) -> list[Origin]:
+    first, *others = _paths(args)
+    if not others:
+        return [Origin()]
+    title = others[0]
+    if title == first:  # it may be another sheet
+        title += f" ({flag(_prefix(args) + 'file')})"
+    return [Origin(first), Origin(title, _prefix(args))]
+
+
+def _read(args: argparse.Namespace, path: str, origin: Origin, notes: list[str]) -> File:
+    typed = {"missing": args.missing} if "missing" in args else {}
+    typed |= {name: getattr(args, origin.prefix + name) for name in READING if origin.prefix + name in args}
+    with origin.blamed():
+        table = read_as_typed(path, typed)
+    notes += map(origin.about, table.attrs["notes"])
+    return File(table, origin, getattr(args, origin.prefix + "on") or args.on)
+
+
+def _question(args: argparse.Namespace, notes: list[str]) -> Question:
+    files = [
+        _read(args, path, origin, notes) for path, origin in zip(_paths(args), _origins(args), strict=True)
     ]
-    return Message.of(f"{title}: ", *parts)
-
-
-@contextmanager
-def _blaming(title: str, prefix: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(_about(title, prefix, error)) from None
-
-
-def _from_two_files(
-    args: argparse.Namespace, choices: dict[str, str | Sequence[str]], notes: list[str]
-) -> tuple[list[DataFrame], DataFrame]:
-    """The two blocks, and the columns of both files on the same rows."""
-    if args.file == args.y_file == "-":
-        raise UsageError("only one of the two files can be standard input")
-    second = args.y_file + " (--y-file)" * (args.y_file == args.file)  # it may be another sheet
-    files, tables, blocks = [(args.file, "", args.file), (second, "y_", args.y_file)], {}, []
-    for title, prefix, path in files:
-        with _blaming(title, prefix):
-            tables[title] = read_as_typed(path, _reading(args, prefix))
-        notes += [_about(title, prefix, note) for note in tables[title].attrs["notes"]]
-    matched = match_rows(tables, args.on, notes)
-    for (title, prefix, _), table, name in zip(files, matched, choices, strict=True):
-        with _blaming(title, prefix):
-            blocks += select_blocks(table, {name: choices[name]}, nan_policy=args.nan_policy, notes=notes)[0]
-    return blocks, side_by_side(*matched)
+    if getattr(args, "transpose", False):
+        files[0] = transposed(files[0], notes)
+    roles = ("x", "y", "columns", "groups", *DESIGN)
+    choices = {role: ",".join(getattr(args, role)) for role in roles if getattr(args, role, None)}
+    names = ("mu", "alternative", "method", "n_resamples", "seed", "nan_policy")
+    options = {name: getattr(args, name) for name in names if name in args}
+    return read_question(files, choices, {role: flag(role) for role in roles}, notes, **options)
 
 # %% ../../nbs/cli/command.ipynb #2847b2dc
+def _check_files(args: argparse.Namespace) -> None:
+    paths, prefix = _paths(args), _prefix(args)
+    stray = [
+        name for name, value in vars(args).items() if value and (name == "on" or name.startswith(prefix))
+    ]
+    if stray and len(paths) == 1:
+        raise UsageError(f"{flag(stray[0])} needs {flag(prefix + 'file')}")
+    if paths == ["-", "-"]:
+        raise UsageError("only one of the two files can be standard input")
+    if "columns" in args and not (args.columns or args.transpose or len(paths) > 1):
+        raise UsageError(
+            f"the following arguments are required: --columns (see 'multindep {args.command} --help')"
+        )
+
+
 def _check(args: argparse.Namespace) -> None:
     check_count("seed", args.seed, 0)
     if len(getattr(args, "groups", None) or ()) > 1:
         raise UsageError("--groups takes one column; to cross two, make a column that joins their labels")
-    stray = [name for name, value in vars(args).items() if value and (name == "on" or name[:2] == "y_")]
-    if stray and args.y_file is None:
-        raise UsageError(f"{flag(stray[0])} needs --y-file")
+    _check_files(args)
     if args.details and args.format == "csv":
         raise UsageError("--details makes several tables, and CSV holds one; use --format json, or --report")
     if args.tests is not None:
@@ -80,7 +92,7 @@ def _check(args: argparse.Namespace) -> None:
             args.tests, offered_tests(args.command == "location", bool(getattr(args, "groups", None)))
         )
     if args.report is not None:
-        page, sources = Path(args.report), filter(None, [args.file, getattr(args, "y_file", None)])
+        page, sources = Path(args.report), _paths(args)
         if page.suffix.lower() not in (".html", ".htm"):
             raise UsageError(
                 f"--report writes a web page, so its name must end in .html, unlike {args.report!r}"
@@ -91,27 +103,6 @@ def _check(args: argparse.Namespace) -> None:
             )
         if page.exists() and any(os.path.exists(source) and page.samefile(source) for source in sources):
             raise InputError(f"--report would overwrite the data in {args.report!r}")
-
-
-def _question(args: argparse.Namespace, notes: list[str]) -> Question:
-    def typed(*names: str) -> dict[str, str]:
-        return {name: ",".join(getattr(args, name)) for name in names if getattr(args, name, None)}
-
-    wanted = typed("x", "y", "columns")
-    choices: dict[str, str | Sequence[str]] = {flag(name): columns for name, columns in wanted.items()}
-    if getattr(args, "y_file", None) is not None:
-        (blocks, table), groups = _from_two_files(args, choices, notes), None
-    else:
-        table, label = read_as_typed(args.file, _reading(args)), typed("groups").get("groups")
-        notes += table.attrs["notes"]
-        blocks, groups = select_blocks(table, choices, groups=label, nan_policy=args.nan_policy, notes=notes)
-    design = typed("minus", "strata", "clusters", "given")
-    frames = dict(zip(wanted, blocks, strict=True))
-    frames |= select_design(table, design, blocks, nan_policy=args.nan_policy, notes=notes)
-    options = ("mu", "alternative", "method", "n_resamples", "seed", "nan_policy")
-    return Question(
-        frames=frames, groups=groups, **{name: getattr(args, name) for name in options if name in args}
-    )
 
 # %% ../../nbs/cli/command.ipynb #43bb4d7f
 def _run(args: argparse.Namespace) -> None:
@@ -135,10 +126,12 @@ def _run(args: argparse.Namespace) -> None:
     if args.report:
         from multindep_nb.report.page import report_page  # matplotlib is slow to import
 
-        files = [Path(name).name for name in (args.file, getattr(args, "y_file", None)) if name]
+        files = [Path(name).name for name in _paths(args)]
         title = " and ".join("standard input" if name == "-" else name for name in dict.fromkeys(files))
         Path(args.report).write_text(report_page(analysis, title), encoding="utf-8")
     report = {key: value for key, value in analysis.report.items() if args.details or key != "details"}
+    if args.format == "csv":
+        _use_utf8()
     _write({"text": table_text, "json": as_json, "csv": as_csv}[args.format](report))
     if args.format == "csv":
         for note in dict.fromkeys(([] if is_table_alone else report["answer"]["notes"]) + report["notes"]):
@@ -149,11 +142,15 @@ def _say(message: str) -> None:
     print(f"multindep: {printable(message)}", file=sys.stderr)
 
 
+def _use_utf8() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")
+
+
 def _write(text: str) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(
-            errors="backslashreplace"
-        )  # a name must not fail in a terminal that lacks its letters
+        # A name must not fail in a terminal that lacks its letters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         print(text, end="", flush=True)
     except OSError:

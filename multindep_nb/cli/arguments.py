@@ -87,13 +87,29 @@ def _add_shared_options(command: argparse.ArgumentParser, example: str) -> None:
         add(flag(keyword), action="append", metavar=metavar, default=argparse.SUPPRESS, help=text)
 
 
-def _add_second_file(command: argparse.ArgumentParser) -> None:
-    reading = "--y-sheet, --y-skip-rows and so on say how to read it; it shares only --missing with FILE."
+def _add_second_file(command: argparse.ArgumentParser, name: str, purpose: str) -> None:
+    reading = f"--{name}-sheet, --{name}-skip-rows and so on say how to read it; it shares only --missing with FILE."
     add = command.add_argument_group("a second file", reading).add_argument
-    add("--y-file", metavar="FILE", help="take the columns of --y from this file")
+    add(f"--{name}-file", metavar="FILE", help=purpose)
     add("--on", metavar="COLUMN", help="the column that identifies the subjects (default the row names)")
+    add(f"--{name}-on", metavar="COLUMN", help="that column in the second file, if it has another name there")
     for keyword in READING:
-        add(flag(f"y_{keyword}"), action="append", default=argparse.SUPPRESS, help=argparse.SUPPRESS)
+        add(flag(f"{name}_{keyword}"), action="append", default=argparse.SUPPRESS, help=argparse.SUPPRESS)
+
+
+def _add_responses(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add(
+        "--columns",
+        action="append",
+        help="the measurements, such as a,b,c or a:c; with --design-file, all by default",
+    )
+    add(
+        "--transpose",
+        action="store_true",
+        help="FILE has a column for each subject, and a row for each measurement",
+    )
+    _add_second_file(command, "design", "take the columns of the design from this file")
 
 # %% ../../nbs/cli/arguments.ipynb #0b68d71d
 def _parser() -> argparse.ArgumentParser:
@@ -112,12 +128,12 @@ def _parser() -> argparse.ArgumentParser:
     kinds = "look for any kind of relation (default), or for a trend alone"
     add("--alternative", choices=["any", "trend"], default="any", help=kinds)
     _add_shared_options(command, "spearman,wilks")
-    _add_second_file(command)
+    _add_second_file(command, "y", "take the columns of --y from this file")
 
     question = "Are the columns centred on a given point, or on the same point in every group?"
     command = add_command("location", "--columns COLUMNS [--groups COLUMN | --mu NUMBERS]", question)
+    _add_responses(command)
     add = command.add_argument
-    add("--columns", action="append", required=True, help="the measurements, such as a,b,c or a:c")
     add("--minus", action="append", metavar="COLUMNS", help="for paired data: subtract these, one from each")
     add = command.add_mutually_exclusive_group().add_argument
     add("--groups", action="append", metavar="COLUMN", help="the column that labels the groups")
@@ -129,7 +145,11 @@ def _parser() -> argparse.ArgumentParser:
 def _attach_values(argv: Sequence[str]) -> list[str]:
     words: list[str] = []
     for word in argv:
-        if words and words[-1] in ("--mu", "--missing", "--y-missing") and not word.startswith("--"):
+        if (
+            words
+            and words[-1] in ("--mu", "--missing", "--y-missing", "--design-missing")
+            and not word.startswith("--")
+        ):
             words[-1] += "=" + word
         else:
             words.append(word)
@@ -144,8 +164,8 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 _FLAGS = {
     *READING,
     *_DESIGN,
-    *("nan_policy", "n_resamples", "tests", "seed", "method", "groups", "minus", "on"),
-    *(f"y_{name}" for name in READING),
+    *("nan_policy", "n_resamples", "tests", "seed", "method", "groups", "minus", "on", "transpose"),
+    *(f"{file}_{name}" for file in ("y", "design") for name in (*READING, "on")),
 }
 
 

@@ -52,9 +52,11 @@ def find_columns(table: pd.DataFrame, wanted: str | Sequence[str]) -> list[str]:
     if isinstance(wanted, str):
         whole = _matches(wanted, names)
         wanted = [wanted] if whole else next(csv.reader([" ".join(wanted.split())], skipinitialspace=True))
-    chosen = []
+    chosen, known = [], set(names)
     for item in filter(str.strip, wanted):
-        if item.count(":") != 1 or _matches(item, names):
+        if item in known:  # a list of many thousands must not search the names for each
+            chosen.append(item)
+        elif item.count(":") != 1 or _matches(item, names):
             chosen.append(_find(item, names))
         else:
             first, last = (names.index(_find(end, names)) for end in item.split(":"))

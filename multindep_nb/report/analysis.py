@@ -6,17 +6,12 @@
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ..answer.independence import independence_test
-from ..answer.location import location_test
 from ..answer.result import LEVEL, Answer
 from ..core.display import Description
 from multindep_nb.core.errors import (
@@ -32,112 +27,11 @@ from multindep_nb.core.errors import (
 )
 from ..core.frames import Estimates
 from ..core.results import is_bound
-from ..independence.compare import ALL_INDEPENDENCE_TESTS, compare_independence
-from ..location.compare import ALL_SEVERAL_SAMPLE_TESTS, ONE_SAMPLE_TESTS, compare_location
 from .cells import QUESTIONS, SHOWN, Report, plain, records
+from .question import Question, similar_labels
 
 # %% auto #0
-__all__ = ['MOST_ROWS', 'MOST_COVARIANCES', 'offered_tests', 'Question', 'without_python', 'Analysis']
-
-# %% ../../nbs/report/analysis.ipynb #39422ac1
-def _joined(frame: pd.DataFrame) -> pd.Series[Any]:
-    if frame.shape[1] == 1:
-        return frame.iloc[:, 0]
-    labels = [str(tuple(map(str, row))) for row in frame.itertuples(index=False)]
-    return pd.Series(labels, frame.index).where(frame.notna().all(axis=1))
-
-
-def _differences(columns: pd.DataFrame, minus: pd.DataFrame) -> pd.DataFrame:
-    if minus.shape[1] != columns.shape[1]:
-        raise InputError(
-            option("minus")
-            + f" needs one column for each of the {columns.shape[1]} tested, in the same order, "
-            f"but has {minus.shape[1]}"
-        )
-    pairs = zip(columns.items(), minus.items(), strict=True)
-    return pd.DataFrame({f"{a} - {b}": first - second for (a, first), (b, second) in pairs})
-
-
-def offered_tests(is_location: bool, has_groups: bool) -> Mapping[str, object]:
-    """The tests that may be asked for in the table of other tests, by their keys."""
-    if not is_location:
-        return ALL_INDEPENDENCE_TESTS
-    return ALL_SEVERAL_SAMPLE_TESTS if has_groups else ONE_SAMPLE_TESTS
-
-# %% ../../nbs/report/analysis.ipynb #380f3541
-@dataclass(frozen=True, kw_only=True)
-class Question:
-    """`frames` has "x" and "y", or "columns" and perhaps "minus"; and any of "strata", "clusters" and "given"."""
-
-    frames: dict[str, pd.DataFrame]
-    groups: pd.Series[Any] | None = None
-    mu: list[float] | None = None
-    alternative: str = "any"
-    method: str = "auto"
-    n_resamples: int = 9999
-    seed: int = 0
-    nan_policy: str = "raise"
-
-    @property
-    def is_location(self) -> bool:
-        return "columns" in self.frames
-
-    def settings(self) -> Report:
-        """What is tested, and how."""
-        found: Report = {"command": "location" if self.is_location else "independence"}
-        found |= {name: list(frame) for name, frame in self.frames.items()}
-        if self.groups is not None:
-            found["groups"] = self.groups.name
-        elif self.is_location:
-            found["mu"] = self.mu or [0.0] * len(found["columns"])
-        return found | {"n_resamples": self.n_resamples, "seed": self.seed}
-
-    @cached_property
-    def _arguments(self) -> dict[str, Any]:
-        frames = self.frames
-        found: dict[str, Any] = {
-            "n_resamples": self.n_resamples,
-            "rng": self.seed,
-            "nan_policy": self.nan_policy,
-        }
-        found |= {name: _joined(frames[name]) for name in ("strata", "clusters") if name in frames}
-        found |= {name: frames[name] for name in ("x", "y", "given") if name in frames}
-        if self.is_location:
-            x = _differences(frames["columns"], frames["minus"]) if "minus" in frames else frames["columns"]
-            found |= {"x": x, "groups": self.groups, "mu": self.mu}
-        return found
-
-    def answer(self) -> Answer:
-        if self.is_location:
-            return location_test(**self._arguments, method=self.method)
-        return independence_test(**self._arguments, method=self.method, alternative=self.alternative)
-
-    def compare(self, tests: Iterable[str] | None) -> pd.DataFrame:
-        if "given" in self.frames:
-            raise InputError("they cannot adjust for the columns of " + option("given"))
-        return (compare_location if self.is_location else compare_independence)(
-            **self._arguments, tests=tests
-        )
-
-# %% ../../nbs/report/analysis.ipynb #eef28147
-def _similar_labels(question: Question) -> list[str]:
-    kinds = {"strata": "strata", "clusters": "clusters", "given": "categories"}
-    columns = [] if question.groups is None else [("groups", question.groups)]
-    columns += [
-        (kinds[role], frame[name])
-        for role, frame in question.frames.items()
-        if role in kinds
-        for name in frame
-    ]
-    notes = []
-    for kind, column in columns:
-        alike: dict[str, list[str]] = {}
-        for label in () if pd.api.types.is_numeric_dtype(column) else map(str, column.dropna().unique()):
-            key = re.sub(r"[\s_]|[.,]$", "", unicodedata.normalize("NFKC", label).casefold())
-            alike.setdefault(key, []).append(label)
-        pairs = [" and ".join(map(repr, group)) for group in alike.values() if len(group) > 1]
-        notes += [f"The labels {pair} were counted as different {kind}." for pair in pairs[:10]]
-    return notes
+__all__ = ['MOST_ROWS', 'MOST_COVARIANCES', 'without_python', 'Analysis']
 
 # %% ../../nbs/report/analysis.ipynb #067790f2
 _PYTHON = re.compile(
@@ -241,7 +135,7 @@ class Analysis:
 
     def __init__(self, question: Question, notes: Iterable[str], wording: Callable[[Advice], str]) -> None:
         self.question, self._wording = question, wording
-        self._notes = self._worded([*notes, *_similar_labels(question)])
+        self._notes = self._worded([*notes, *similar_labels(question)])
         self.report: Report = question.settings() | {"notes": list(self._notes)}
 
     def _worded(self, notes: Iterable[str]) -> list[str]:

@@ -7,195 +7,21 @@ from __future__ import annotations
 
 from contextlib import suppress
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any
 
-import ipywidgets as widgets
-
-from ..core.display import printable
-from ..core.errors import Advice, Function, InputError, Option, message_of, option, worded
+from ..core.errors import InputError, worded
 from ..core.names import ALL_TITLES
 from ..core.work import work_limit
-from ..files.columns import select_blocks, select_design
-from ..files.options import READING, read_as_typed, typed_numbers
-from ..files.sources import Source, check_size, read_bytes
-from ..null.pvalues import METHODS
-from ..report.analysis import Analysis, Question, offered_tests
-from ..report.cells import QUESTIONS, in_words
-from ..report.page import FIGURE, answer_png, preview_html, report_html
-from ..report.style import as_html
+from ..files.sources import Source, read_bytes
+from ..report.analysis import Analysis
+from ..report.page import FIGURE, answer_png, report_html
 from .canvas import MAIN_TESTS
-from .chooser import FileChooser
-from .controls import Group, look, menu, slider, wrapped
 from .explorer import PATIENCE, Explorer, text_box
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from .form import Form, as_control
 
 # %% auto #0
 __all__ = ['explore_upload']
 
-# %% ../../nbs/viz/upload.ipynb #07450e68
-def _reading_control() -> Group:
-    boxes = {
-        name: widgets.Text(description=name, placeholder=example, continuous_update=False, **look())
-        for name, (_, example) in READING.items()
-    }
-    return Group(boxes, lambda **typed: {name: [text] for name, text in typed.items() if text.strip()})
-
-
-_DESIGN = {"minus": "Minus", "strata": "Strata", "clusters": "Clusters", "given": "Covariates"}
-_QUESTIONS = {"Are x and y related?": "independence", "Do the centres differ?": "location"}
-
-
-def _as_control(advice: Advice) -> str:
-    """Advice in terms of the boxes and the menus."""
-    if isinstance(advice, Function):
-        commands = [QUESTIONS.get(name) for name in advice.names]
-        questions = [f'the question "{text}"' for text, command in _QUESTIONS.items() if command in commands]
-        return " or ".join(questions) or in_words(advice)
-    values = advice.value if isinstance(advice.value, list) else [advice.value]
-    words = [str(value) for value in values if value is not None]
-    text = ",".join(ALL_TITLES[word] if advice.name == "tests" else word for word in words)
-    if advice.name in _DESIGN:
-        return f'"{_DESIGN[advice.name]}"'
-    if advice.name == "groups":
-        return (
-            f'"{text}" in the menu Groups, under the question "{list(_QUESTIONS)[1]}"' if text else '"Groups"'
-        )
-    menus = {"tests": "the menu Tests", "nan_policy": "the menu Missing values", "method": "the menu Method"}
-    menus |= {"mu": "the box Centre", "details": "the command multindep location with --details"}
-    place = f"the box {advice.name}" if advice.name in READING else menus.get(advice.name)
-    if place is None:
-        return f"{advice} in Python"
-    return f'"{text}" in {place}' if text else place
-
-# %% ../../nbs/viz/upload.ipynb #ea3ea839
-def _columns(label: str, rows: int) -> Any:
-    return widgets.SelectMultiple(description=label, rows=rows, **look())
-
-
-def _controls() -> dict[str, Any]:
-    return {
-        "file": FileChooser(),
-        "reading": _reading_control(),
-        "question": menu("Question", _QUESTIONS),
-        "alternative": menu("Look for", {"any kind of relation": "any", "a trend alone": "trend"}),
-        "groups": menu("Groups", {"(none)": ""}),
-        **{name: _columns(f"Columns of {name}", 7) for name in "xy"},
-        **{name: _columns(label, 7 if name == "minus" else 4) for name, label in _DESIGN.items()},
-        "mu": widgets.Text(
-            description="Centre", placeholder="zeros, or such as -1, 2.5", continuous_update=False, **look()
-        ),
-        "tests": menu("Tests", {"The main ones": "main"}),
-        "method": menu("Method", {method: method for method in METHODS}, "auto"),
-        "n_resamples": slider("Permutations", [99, 999, 4999, 9999], 9999),
-        "nan_policy": menu(
-            "Missing values", {"raise: stop at one": "raise", "omit: leave out its row": "omit"}
-        ),
-    }
-
-
-def _offer(control: Any, options: list[tuple[str, str]]) -> None:
-    """Change what a menu or a list offers, and keep its choice if all of that is still there."""
-    choice, offered = control.value, {value for _, value in options}
-    control.options = options
-    if isinstance(choice, tuple):
-        control.value = choice if offered.issuperset(choice) else ()  # never test a part of what was picked
-    else:
-        control.value = choice if choice in offered else options[0][1]
-
-# %% ../../nbs/viz/upload.ipynb #e3fd6b93
-def _follow_question(controls: dict[str, Any]) -> None:
-    """Show the controls, and offer the tests, that suit the question."""
-    is_location, has_groups = (
-        controls["question"].value == "location",
-        bool(controls["groups"].value),
-    )
-    shown = {
-        "y": not is_location,
-        "alternative": not is_location,
-        "groups": is_location,
-        "minus": is_location,
-    }
-    for name, is_shown in (shown | {"mu": is_location and not has_groups}).items():
-        controls[name].layout.display = None if is_shown else "none"
-    sets = [
-        ("The main ones", "main"),
-        ("All that suit the data", "all"),
-        ("None: the answer alone", "none"),
-    ]
-    _offer(
-        controls["tests"],
-        sets + [(ALL_TITLES[key], key) for key in offered_tests(is_location, has_groups)],
-    )
-
-# %% ../../nbs/viz/upload.ipynb #956c46cf
-class _Form:
-    """The controls, and the table that was read from the present file."""
-
-    def __init__(self, content: bytes, title: str) -> None:
-        self.content, self.title, self.size, self.controls = content, title, len(content), _controls()
-        self.table: DataFrame | InputError = InputError("no file has been read")
-        file, reading, *rest = self.controls.values()
-        self.heading, self.preview = widgets.HTML(), widgets.HTML()
-        self.options = widgets.Accordion(
-            [reading], titles=["Reading options"], layout={"width": "720px", "max_width": "98%"}
-        )
-        self.panel = widgets.VBox([wrapped(file, self.heading), self.options, self.preview, wrapped(*rest)])
-
-    def adjust(self, changed: str) -> None:
-        if changed == "file" and self.controls["file"].value:
-            upload = self.controls["file"].value[0]
-            self.content, self.title = bytes(upload["content"]), upload["name"]
-            self.size = upload.get("size", len(self.content))
-            for box in self.controls["reading"].parts.values():
-                box.value = ""
-            for name in ("x", "y", "groups", "mu", *_DESIGN):
-                self.controls[name].value = "" if name in ("groups", "mu") else ()
-        if changed in ("", "file", "reading"):
-            self._read()
-        _follow_question(self.controls)
-
-    def analysis(self) -> Analysis:
-        if isinstance(self.table, InputError):
-            raise self.table
-        return _analysis(self.table, {name: control.value for name, control in self.controls.items()})
-
-    def _read(self) -> None:
-        hint = "Hold Ctrl, Cmd or Shift to pick several columns."
-        self.heading.value = text_box(f'<p style="margin: 0.4em">{as_html(self.title)}. {hint}</p>')
-        try:
-            check_size("the file", self.size)
-            self.table = read_as_typed(self.content, self.controls["reading"].value)
-            names, self.preview.value = list(self.table.columns), text_box(preview_html(self.table))
-        except InputError as error:
-            self.table, names, self.preview.value = error, [], ""
-            if any(isinstance(part, Option) and part.name in READING for part in message_of(error).parts):
-                self.options.selected_index = 0
-        options = [(printable(name), name) for name in names]
-        for name in ("x", "y", "groups", *_DESIGN):
-            _offer(self.controls[name], [("(none)", "")] * (name not in ("x", "y")) + options)
-
 # %% ../../nbs/viz/upload.ipynb #e9903cf6
-def _analysis(table: DataFrame, values: dict[str, Any]) -> Analysis:
-    is_location, notes = values["question"] == "location", list(table.attrs["notes"])
-    reading: dict[str, Any] = {"nan_policy": values["nan_policy"], "notes": notes}
-    label = values["groups"] if is_location and values["groups"] else None
-    blocks, groups = select_blocks(
-        table, {name: values[name] for name in ("x" if is_location else "xy")}, groups=label, **reading
-    )
-    frames = dict(zip(["columns"] if is_location else "xy", blocks, strict=True))
-    design = {role: list(filter(None, values[role])) for role in _DESIGN if is_location or role != "minus"}
-    design = {role: names for role, names in design.items() if names}
-    frames |= select_design(table, design, blocks, **reading)
-    try:
-        mu = typed_numbers(values["mu"]) if is_location and not label and values["mu"].strip() else None
-    except InputError as error:
-        raise InputError(option("mu") + f" {error}") from None
-    options = {name: values[name] for name in ("alternative", "method", "n_resamples", "nan_policy")}
-    return Analysis(Question(frames=frames, groups=groups, mu=mu, **options), notes, _as_control)
-
-
 def _add_table(analysis: Analysis, tests: str) -> None:
     if tests == "main" and not analysis.question.is_location:
         with suppress(InputError), work_limit(PATIENCE):
@@ -218,7 +44,7 @@ class _Reporter(Explorer):
                 )
                 analysis.add_details(most_groups=15)
         except InputError as error:
-            raise InputError(worded(error, _as_control)) from None
+            raise InputError(worded(error, as_control)) from None
         _add_table(analysis, self.controls["tests"].value)
         self._png = answer_png(analysis)
         return report_html(analysis, self._png)
@@ -246,11 +72,15 @@ def explore_upload(path: Source | None = None) -> Explorer:
     <Explorer, for Jupyter or Voila: ...>
     """
     example = (files("multindep_nb.data") / "aerobic.csv").read_bytes()
-    form = _Form(example, "An example, aerobic.csv") if path is None else _Form(read_bytes(path), "Your file")
+    form = Form(example, "An example, aerobic.csv") if path is None else Form(read_bytes(path), "Your file")
 
     def adjust(changed: str) -> None:
         form.adjust(changed)
         if path is None and not changed:
             form.controls["x"].value, form.controls["y"].value = ("VC", "FEV", "VO2"), ("TC", "TG", "HDL")
 
-    return _Reporter(FIGURE, form.analysis, form.controls, adjust=adjust, panel=form.panel)
+    def analyse() -> Analysis:
+        notes: list[str] = []
+        return Analysis(form.question(notes), notes, as_control)
+
+    return _Reporter(FIGURE, analyse, form.controls, adjust=adjust, panel=form.panel)

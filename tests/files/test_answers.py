@@ -16,7 +16,7 @@ from scipy import stats
 import multindep_nb as mi
 from multindep_nb import cli
 from multindep_nb.core.errors import option
-from multindep_nb.report import analysis
+from multindep_nb.report import analysis, question
 from multindep_nb.viz import upload
 
 RNG = np.random.default_rng(0)
@@ -51,20 +51,20 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def test_the_answer_is_out_before_the_table_is_begun(run, monkeypatch, capsys):
-    printed, compare = [], analysis.compare_independence
+    printed, compare = [], question.compare_independence
 
     def watched(**options):
         printed.append(capsys.readouterr().out)
         return compare(**options)
 
-    monkeypatch.setattr(analysis, "compare_independence", watched)
+    monkeypatch.setattr(question, "compare_independence", watched)
     table = run(RELATED + "--tests wilks")
     assert printed == [f"{mi.independence_test(X, Y, **QUICK)!r}\n"]
     assert re.search(r"^Wilks .* <=0\.01$", table, re.MULTILINE)
 
 
 def test_brief_in_every_format(run, monkeypatch):
-    monkeypatch.setattr(analysis, "compare_independence", pytest.fail)
+    monkeypatch.setattr(question, "compare_independence", pytest.fail)
     line = RELATED + "--alternative trend --brief --tests wilks"
     expected = mi.spearman_test(X, Y, method="permutation", **QUICK)
     report = run(line + " --format json")

@@ -165,8 +165,8 @@ def upload(explorer):
     rows = ["<b>;$x_$;=1+1", "cm;kg;s", *(f"{i},5;{i * i % 11};{i * 5 % 7}" for i in range(20))]
     explorer.upload("<i>$y_$.csv", "\n".join(rows).encode())
     explorer.refuses('"2" in the box skip_rows')
-    explorer.box.get_by_label("skip_rows").fill("2")  # the message has opened the reading options
-    explorer.box.get_by_label("skip_rows").press("Enter")
+    explorer.box.get_by_label("skip_rows").first.fill("2")  # the message has opened the reading options
+    explorer.box.get_by_label("skip_rows").first.press("Enter")
     explorer.refuses("choose at least one column for x")
     explorer.choose("Columns of x", "<b>", "=1+1")
     explorer.choose("Columns of y", "<b>")
