@@ -3,6 +3,8 @@
 from functools import partial
 
 import numpy as np
+import plain_design
+import pytest
 from scipy import stats
 
 import multindep_nb as mi
@@ -50,6 +52,11 @@ def related(seed, n, p, q):
     return x, heavy([seed, 1], n, q) + 0.4 * x[:, [0]]
 
 
+def covariates(n, k):
+    """Covariates with no wild value."""
+    return np.random.default_rng(n).uniform(-1, 1, (n, k))
+
+
 def mixing_matrix(seed, k):
     """An invertible matrix with condition number up to a thousand."""
     rng = np.random.default_rng(seed)
@@ -71,6 +78,16 @@ ON_ONE_BLOCK = (
     | ONE_SAMPLE
     | {key: _with_groups(test) for key, test in SEVERAL_SAMPLES.items()}
 )
+
+
+FITTED = 3e-3  # the package stops a robust fit when its weights change by a thousandth
+
+
+def assert_same_law(result, statistics):
+    """Compare an exact test with the statistic of every rearrangement, the observed one first."""
+    assert result.statistic == pytest.approx(statistics[0], rel=FITTED)
+    assert np.sort(result.null_distribution) == pytest.approx(np.sort(statistics), rel=FITTED, abs=FITTED)
+    assert result.pvalue == pytest.approx(plain_design.pvalue(statistics), abs=FITTED)
 
 
 FEWEST_SAMPLES = 200  # with these, a size of 18% is noticed 99 times in 100, and a size of 0 always

@@ -1,11 +1,11 @@
 import itertools
 
 import numpy as np
-import plain
 import pytest
 from cases import heavy, holds_level, mixing_matrix
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from plain_location import wald
 from scipy import stats
 
 import multindep_nb as mi
@@ -21,26 +21,6 @@ SMALL = np.arange(100) < 20
 
 def unequal(seed, k=3):
     return np.random.default_rng(seed).normal(size=(100, k)) * np.where(SMALL, 3, 1)[:, None]
-
-
-def wald(x, groups):
-    """W and its F p-value, a row at a time."""
-    z, g = plain.make_round(x, plain.ranks)[0], groups.max() + 1
-    placed = np.array([[plain.sign(row - z[groups == h]).mean(axis=0) for h in range(g)] for row in z])
-    theta = np.ravel([placed[groups == h].mean(axis=(0, 1)) for h in range(g - 1)])
-    parts = []
-    for h in range(g):
-        psi = -placed[groups == h] / g
-        psi[:, h] = np.delete(placed[groups == h], h, axis=1).sum(axis=1) / g
-        parts.append(np.cov(psi[:, :-1].reshape(len(psi), -1).T) / len(psi))
-    inverse, f = np.linalg.inv(sum(parts)), len(theta)
-    shares = [inverse @ part for part in parts]
-    a = sum(
-        (np.trace(s @ s) + np.trace(s) ** 2) / (2 * (n - 1))
-        for s, n in zip(shares, np.bincount(groups), strict=True)
-    )
-    w = theta @ inverse @ theta
-    return w, stats.f.sf(w / (f + 2 * a - 6 * a / (f + 2)), f, f * (f + 2) / (3 * a))
 
 
 def test_one_column_is_scipys_test():

@@ -1,0 +1,182 @@
+"""`location_test` and its follow-ups beside their plain definitions, over every rearrangement."""
+
+import itertools
+
+import numpy as np
+import plain_location as plain
+import pytest
+from cases import FITTED, assert_same_law, covariates, heavy, is_share
+from plain_design import Design, holm, pvalue, step_down
+from scipy import stats
+
+import multindep_nb as mi
+
+UNEQUAL = np.repeat(range(8), [1, 2, 3, 4, 2, 3, 1, 4])
+SIX = np.repeat(range(6), [2, 1, 3, 4, 2, 3])
+
+# Groups and designs that are small enough to list every rearrangement.
+SMALL = {
+    "plain": (np.arange(11) % 3 // 2, {}),
+    "three groups": (np.arange(8) % 3, {}),
+    "strata": (np.arange(12) % 3, {"strata": np.arange(12) // 3}),
+    "clusters": (UNEQUAL % 3, {"clusters": UNEQUAL}),
+    "large strata": (UNEQUAL % 2, {"clusters": UNEQUAL, "strata": UNEQUAL // 5}),
+    "given": (np.arange(7) % 2, {"given": covariates(7, 1)}),
+    "given, strata": (np.arange(12) % 3, {"given": covariates(12, 2), "strata": np.arange(12) // 3}),
+    "given, clusters": (SIX % 2, {"given": covariates(15, 1), "clusters": SIX}),
+    "everything": (UNEQUAL % 2, {"given": covariates(20, 1), "clusters": UNEQUAL, "strata": UNEQUAL // 4}),
+}
+
+
+def sample(groups, keywords, p, seed=0):
+    """Columns in which every part of the design has an effect, and the groups a little less in each."""
+    design, rng = Design(len(groups), **keywords), np.random.default_rng(seed)
+    x = rng.normal(size=(design.n, p)) + 0.5 * rng.normal(size=(design.n, p))[design.clusters]
+    x += design.nuisance @ rng.normal(size=(design.nuisance.shape[1], p))
+    return x + np.outer(groups, 1 / np.arange(1, p + 1)), design
+
+
+def assert_same_columns(answer, observed, statistics):
+    table = answer.by_column().sort_values("column")
+    expected = np.maximum(step_down(observed, statistics), answer.pvalue)
+    assert table["pvalue"].to_numpy() == pytest.approx(expected) and expected.max() > answer.pvalue
+    return table
+
+
+@pytest.mark.parametrize(("p", "rounded"), [(2, False), (2, True), (6, False)])
+@pytest.mark.parametrize("keywords", [{}, {"clusters": UNEQUAL}], ids=["plain", "clusters"])
+def test_one_sample_and_its_columns(keywords, p, rounded):
+    groups = np.zeros(20 if keywords else 10, int)
+    x, design = sample(groups, keywords, p, seed=1)
+    if rounded:
+        x[:, 0] = x[:, 0].round()
+    mu = np.median(x, axis=0).round() - np.eye(p)[0]
+    answer = mi.location_test(x, mu=mu, **keywords)
+    assert_same_law(answer, plain.one_sample_statistics(x - mu, design))
+    statistics = plain.one_sample_column_statistics(x - mu, design)
+    table = assert_same_columns(answer, statistics[0], statistics)
+    centres = [plain.Shifts(column, groups, design).estimates[0] for column in x.T]
+    assert table["shift"].to_numpy() == pytest.approx(centres - mu, abs=FITTED)
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_groups_and_their_columns(name):
+    groups, keywords = SMALL[name]
+    x, design = sample(groups, keywords, 5, seed=2)
+    answer = mi.location_test(x, groups, **keywords)
+    assert_same_law(answer, plain.trace_statistics(x, groups, design, "columns"))
+    statistics = plain.column_statistics(x, groups, design)
+    assert_same_columns(answer, statistics[0], statistics)
+
+
+@pytest.mark.parametrize("signs", ["spatial", "whitened"])
+@pytest.mark.parametrize("name", ["plain", "clusters", "large strata", "given, clusters", "everything"])
+def test_few_columns_are_standardized(name, signs):
+    groups, keywords = SMALL[name]
+    x, design = sample(groups, keywords, 2)
+    if signs == "whitened":  # for a column that is mostly one value
+        x[:, 1] = np.maximum(x[:, 1], np.quantile(x[:, 1], 0.6))
+        if "given" in keywords:  # whose ranks are then removed too
+            given = np.column_stack([design.given, stats.rankdata(design.given)])
+            design = Design(design.n, **keywords | {"given": given})
+    answer = mi.location_test(x, groups, **keywords)
+    assert_same_law(answer, plain.trace_statistics(x, groups, design, signs))
+
+
+def test_large_groups_get_the_full_brunner_munzel_test():
+    groups = np.arange(70) % 3
+    x, _ = sample(groups, {}, 2)
+    assert tuple(mi.location_test(x, groups, method="asymptotic")) == pytest.approx(plain.wald(x, groups))
+
+
+def test_unequal_spreads_have_their_residuals_flipped():
+    clusters = np.arange(32) // 4
+    groups, design = 1 * (clusters >= 3), Design(32, clusters=clusters)
+    x = heavy(0, 32, 3, df=30) * np.where(groups, 1, 8)[:, None] + np.outer(groups, [6, 3, 0])
+    answer = mi.location_test(x, groups, clusters=clusters)
+    observed = plain.column_statistics(x, groups, design, rearranged=False)[0]
+    table = assert_same_columns(answer, observed, plain.flipped_column_statistics(x, groups, design))
+    assert "flips of the residuals" in table.attrs["notes"][0]
+
+
+THIRDS = np.repeat(range(12), [2, 1, 3, 2] * 3)
+
+
+@pytest.mark.parametrize(
+    ("groups", "keywords"),
+    [
+        (np.arange(16) % 3, {}),
+        (np.arange(18) % 3, {"strata": np.arange(18) // 6}),
+        (THIRDS % 3, {"clusters": THIRDS}),
+        (THIRDS % 3, {"clusters": THIRDS, "strata": THIRDS // 6, "given": covariates(24, 1)}),
+    ],
+    ids=["plain", "strata", "clusters", "everything"],
+)
+def test_each_pair_of_groups_is_tested_on_its_own_rows(groups, keywords):
+    x, _ = sample(2 * groups, keywords, 5)
+    pvalues, columns = [], []
+    for first, second in itertools.combinations(range(3), 2):
+        rows = np.isin(groups, [first, second])
+        own = {name: values[rows] for name, values in keywords.items()}
+        if "clusters" in own:
+            own["clusters"] = np.unique(own["clusters"], return_inverse=True)[1]
+        data = x[rows], 1 * (groups[rows] == second), Design(rows.sum(), **own)
+        pvalues.append(pvalue(plain.trace_statistics(*data, "columns")))
+        columns.append(f"x{plain.column_statistics(*data, rearranged=False).argmax()}")
+    answer = mi.location_test(x, groups, n_resamples=999, **keywords)
+    table = answer.by_pair().sort_values(["first", "second"])
+    assert table["pvalue"].to_numpy() == pytest.approx(np.maximum(holm(np.array(pvalues)), answer.pvalue))
+    assert table["column"].tolist() == columns
+
+
+ROWS = np.arange(90)
+LITTERS = np.repeat(range(30), [1, 2, 3, 4, 5] * 6)
+LARGER = {
+    "one sample": (0 * ROWS, {}),
+    "one sample, clusters": (0 * ROWS, {"clusters": LITTERS}),
+    "plain": (ROWS % 4 % 3, {}),
+    "strata": (ROWS % 3, {"strata": ROWS // 6}),
+    "large strata": (ROWS % 4 // 3, {"strata": ROWS // 30}),
+    "clusters": (LITTERS % 3 // 2, {"clusters": LITTERS}),
+    "given": (ROWS % 2, {"given": covariates(90, 2) + 0.5 * (ROWS % 2)[:, None]}),
+    "everything": (LITTERS % 2, {"clusters": LITTERS, "strata": LITTERS // 10, "given": covariates(90, 1)}),
+}
+
+
+@pytest.mark.parametrize("name", LARGER)
+def test_shifts_and_their_joint_intervals(name):
+    groups, keywords = LARGER[name]
+    x, design = sample(groups, keywords, 3)
+    skewed = 4 * np.random.default_rng(0).gamma(2, size=(90, 1)) * (1 + groups[:, None])
+    x += skewed * [1, 1, 0]
+    answer = mi.location_test(x, groups if groups.any() else None, n_resamples=9, **keywords)
+    table = answer.estimate(0.9)
+    estimates, covariance, reach = plain.shifts(x, groups, design, 0.9)
+    assert table["estimate"].to_numpy() == pytest.approx(estimates, abs=FITTED)
+    assert table.covariance.to_numpy() == pytest.approx(covariance, rel=FITTED, abs=FITTED * covariance.max())
+    for side in (table["high"] - table["estimate"], table["estimate"] - table["low"]):
+        assert side.to_numpy() == pytest.approx(reach, rel=0.015)  # each finds a quantile from normal draws
+
+
+def test_the_shift_of_a_column_is_its_largest_and_that_of_a_pair_is_its_own():
+    groups, keywords = LARGER["strata"]
+    x, design = sample(np.array([1, 0, 3])[groups], keywords, 2)
+    answer = mi.location_test(x, groups, method="permutation", n_resamples=9, **keywords)
+    for row in answer.by_column().itertuples():
+        centres = -np.append(0, plain.Shifts(x[:, int(row.column[1])], groups, design).estimates)
+        assert row.shift == pytest.approx(centres[int(row.first)] - centres[int(row.second)], abs=FITTED)
+        assert abs(row.shift) == pytest.approx(np.ptp(centres), abs=FITTED)
+    for row in answer.by_pair().itertuples():
+        rows = np.isin(groups, [int(row.first), int(row.second)])
+        own = Design(rows.sum(), strata=keywords["strata"][rows])
+        fit = plain.Shifts(x[rows, int(row.column[1])], 1 * (groups[rows] == int(row.second)), own)
+        assert row.shift == pytest.approx(fit.estimates[0], abs=FITTED)
+
+
+def test_the_intervals_cover_together():
+    groups, missed = np.arange(40) % 3 // 2, []
+    for seed in range(200):
+        x = heavy(seed, 40, 3, df=5).cumsum(axis=1) * (1 + 2 * groups[:, None]) - groups[:, None]
+        table = mi.location_test(x, groups, method="permutation", n_resamples=1).estimate(0.8)
+        missed.append((table["low"] > 1).any() or (table["high"] < 1).any())
+    assert is_share(missed, 0.2)
