@@ -13,6 +13,7 @@ import numpy as np
 
 from .result import Question
 from .tables import column_table
+from ..core.errors import function
 from ..core.names import Floats
 from ..core.results import TestResult
 from ..design.study import Study
@@ -70,7 +71,11 @@ class Relation(Question):
             f"direction. The interval has {100 * level:g}% confidence."
         ]
         if kind and found.low == 0:
-            notes.append("A relation among a few of the columns is weak on this scale; by_column finds it.")
+            notes.append(
+                "A relation among a few of the columns is weak on this scale; "
+                + function("by_column")
+                + " finds it."
+            )
         if found.rows < self.study.x.n:
             notes.append(f"It was estimated from {found.rows:,} rows, chosen at random.")
         table.attrs["notes"] = notes

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING
 
 from ..core.display import Description
-from ..core.errors import InputError, check_probability
+from ..core.errors import InputError, check_probability, function
 from ..core.inputs import Block
 from ..core.names import ALL_TITLES, Floats
 from ..core.results import TestResult, describe, is_bound
@@ -39,7 +39,9 @@ class Question(ABC):
 
     def by_pair(self, result: TestResult) -> DataFrame:
         """The table of pairs of groups, after a test that gave `result`."""
-        raise InputError("by_pair compares groups, and this answer has none; use by_column")
+        raise InputError(
+            function("by_pair") + " compares groups, and this answer has none; use " + function("by_column")
+        )
 
     @abstractmethod
     def estimate(self, kind: str | None, level: float) -> DataFrame:
@@ -103,7 +105,7 @@ class Answer(TestResult):
     kind: str | None
     question: Question = field(repr=False)  # for the figures and reports; what it holds may change
 
-    def _describe(self) -> Description:
+    def description(self) -> Description:
         plain = describe(self)
         facts = {name: fact for name, fact in plain.facts.items() if name != "effect size"}
         return replace(plain, lead=self.summary, facts=facts | {"why": self.reason})

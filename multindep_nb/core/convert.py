@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError
+from .errors import InputError, function
 from .names import Floats
 
 # %% auto #0
@@ -93,8 +93,9 @@ def _text_advice(cell: str, column: list[Any]) -> str:
     if 2 * sum(map(_is_numeral, column)) >= len(column):
         return "; convert the column to numbers"
     return (
-        "; if it names groups, test the other columns against it with location_test(x, groups); "
-        "if its levels have an order, make it an ordered pandas Categorical or a polars Enum"
+        "; if it names groups, test the other columns against it with "
+        + function("location_test")
+        + "; if its levels have an order, make it an ordered pandas Categorical or a polars Enum"
     )
 
 # %% ../../nbs/core/convert.ipynb #4958e5b5

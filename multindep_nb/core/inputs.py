@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .convert import is_from, to_columns
-from .errors import InputError, check_choice, option
+from .errors import InputError, check_choice, function, option
 from .names import Floats
 from .ties import is_constant, levels, merge_ties
 
@@ -76,7 +76,9 @@ def sorted_columns(block: Block) -> Floats:
     if len(constant):
         verb, them = ("are", "them") if len(constant) > 1 else ("is", "it")
         raise InputError(
-            f"{block.describe(constant)} {verb} constant; leave {them} out, as independence_test and location_test do"
+            f"{block.describe(constant)} {verb} constant; leave {them} out, as "
+            + function("independence_test", "location_test")
+            + " does"
         )
     return ordered
 

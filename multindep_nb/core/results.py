@@ -92,14 +92,20 @@ class TestResult:
     def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))
 
-    def _describe(self) -> Description:
+    @property
+    def law(self) -> Law:
+        """The null distribution that gave the p-value. `str` gives its name."""
+        return self._law
+
+    def description(self) -> Description:
+        """The title, facts and notes that the result prints."""
         return describe(self)
 
     def __repr__(self) -> str:
-        return self._describe().text()
+        return self.description().text()
 
     def _repr_html_(self) -> str:
-        return self._describe().html()
+        return self.description().html()
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that the statistic must exceed to reject at level `alpha`, by the same method."""
@@ -124,7 +130,7 @@ def is_bound(result: TestResult) -> bool:
 
 
 def describe(result: TestResult) -> Description:
-    """The title, facts and notes that a result prints."""
+    """The title, facts and notes that a named test prints."""
     effect = f"{result.effect_size:.4g} ({result._effect_name})"
     if result._chance is not None and result._chance > max(result.effect_size / 20, 0.005):
         effect += f"; chance alone gives about {result._chance:.2g}"

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.errors import InputError, option
+from ..core.errors import InputError, function, option
 from ..core.labels import Labels
 from .design import Design
 
@@ -22,7 +22,8 @@ def _check_groups(groups: Labels, strata: Labels) -> None:
         )
     if len(groups) == len(groups.codes):
         raise InputError(
-            "every row is in a group of its own; groups should label the samples, not the subjects, and a measurement belongs in independence_test"
+            "every row is in a group of its own; groups should label the samples, not the subjects, and a "
+            "measurement belongs in " + function("independence_test")
         )
     if len(strata) > 1:
         mixed = strata.sums(strata.varies(groups.codes) * 1.0) > 0

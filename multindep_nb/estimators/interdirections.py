@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ..core.errors import InputError
+from ..core.errors import InputError, function
 from ..core.names import Floats, Ints
 from ..core.work import run_tasks
 from .signs_ranks import unit_vectors
@@ -75,7 +75,8 @@ def interdirection_cosines(fit: Standardized, subjects: Ints) -> tuple[Floats, l
     if fewest < (10 if sampled else 1):
         raise InputError(
             f"{block.name} has too few distinct rows to span the hyperplanes for its {block.k} columns; "
-            "spearman_test and association_test need none"
+            + function("spearman_test", "association_test")
+            + " needs none"
         )
     note = (
         f"The interdirections of {block.name} use a fixed random sample of {MAX_HYPERPLANES:,} hyperplanes."

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.errors import ConvergenceError
+from ..core.errors import ConvergenceError, function
 from ..core.names import Floats
 from ..core.work import progress
 from .signs_ranks import apply_matrix
@@ -121,8 +121,9 @@ def solve(
     if found is None or (found.stretch > SUSPECT_STRETCH and not is_unique(found, equations, estimate)):
         raise ConvergenceError(
             f"{estimate} of {fit.block.name} does not exist or did not converge: too many of its rows lie on, "
-            "or very near, one point, line or plane, as happens with coarse scales. independence_test and "
-            "location_test need no such shape"
+            "or very near, one point, line or plane, as happens with coarse scales; "
+            + function("independence_test", "location_test")
+            + " needs no such shape"
         )
     fit.z, fit.transform = found.z, found.transform
     return found.state

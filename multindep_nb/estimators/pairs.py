@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..core.errors import LimitError
+from ..core.errors import LimitError, function, option
 from ..core.labels import Labels
 from ..core.names import Floats
 from ..core.work import afford, run_tasks
@@ -50,7 +50,8 @@ class Pairs:
         self, n: int, k: int, n_comparisons: int | None = None, rng: np.random.Generator | None = None,
         strata: Labels | None = None,
     ) -> None:  # fmt: skip
-        advice = "independence_test and location_test take any number of rows, as does n_comparisons=100"
+        advice = function("independence_test", "location_test") + " takes any number of rows, as does "
+        advice += option("n_comparisons", 100)
         strata = strata if strata and len(strata) > 1 else None
         self.strata, self.sizes = strata, strata.sizes.tolist() if strata else [n]
         self.order: Array | None = strata.order if strata else None
@@ -62,7 +63,7 @@ class Pairs:
         elif max(self.sizes) > MAX_ROWS:
             raise LimitError(
                 f"comparing all pairs of {n:,} points is past the limit of {MAX_ROWS:,} (the signed-rank "
-                f"test has two for each row); {advice}"
+                "test has two for each row); " + advice
             )
         self.firsts = np.zeros(n, np.int64)
         if self.order is not None:

@@ -10,7 +10,7 @@ from typing import Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.errors import LimitError
+from ..core.errors import LimitError, function
 from ..core.inputs import Block, one_block, sorted_columns
 from ..core.names import Floats
 from ..core.ties import centred_ranks, levels
@@ -33,7 +33,8 @@ class RankedBlock:
         block.require_rows(3)
         if block.k > MAX_COLUMNS:
             raise LimitError(
-                f"{block.name} has {block.k:,} columns, past the limit of {MAX_COLUMNS:,}; select some, or use independence_test"
+                f"{block.name} has {block.k:,} columns, past the limit of {MAX_COLUMNS:,}; select some, or use "
+                + function("independence_test")
             )
         afford(concordance_steps(block.n, block.k, block.k), "the rank matrix", "use fewer columns")
         sorted_columns(block)

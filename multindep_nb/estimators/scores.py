@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.errors import InputError
+from ..core.errors import InputError, function
 from ..core.inputs import Block
 from ..core.names import Floats
 from ..core.ties import levels, rank_fractions
@@ -81,7 +81,8 @@ def sign_scores(
     sizes, axes = np.linalg.eigh(scores @ scores.T / (block.n * variance))
     if sizes[0] < 1e-10:
         raise InputError(
-            f"the scores of {block.name} do not vary in every direction; use independence_test or location_test"
+            f"the scores of {block.name} do not vary in every direction; use "
+            + function("independence_test", "location_test")
         )
     note = f"{cause}, so its scores were centred and rescaled."
     return Scores(apply_matrix(axes / np.sqrt(sizes) @ axes.T, scores), variance, (note,))

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import InputError
+from ..core.errors import InputError, function
 from ..core.inputs import Block, sorted_columns
 from ..core.names import Floats
 from .signs_ranks import apply_matrix
@@ -81,7 +81,7 @@ def align(scores: Floats, directions: Floats) -> Floats:
 # %% ../../nbs/estimators/standardize.ipynb #0da3ae4f
 def standardize(block: Block) -> Standardized:
     """Centre, scale and decorrelate a block, roughly but robustly."""
-    advice = "; independence_test and location_test work with more columns than rows"
+    advice = "; " + function("independence_test", "location_test") + " works with more columns than rows"
     block.require_rows(block.k + 2, advice if block.k > 2 else "")
     z, centre, spread, largest = centre_and_scale(block.columns, sorted_columns(block))
     if not largest < 1e100:
@@ -108,7 +108,8 @@ def _refuse_collinear(block: Block, weighted: Floats, rounding: Floats) -> None:
         involved = np.flatnonzero(np.abs(directions[:, flat]).max(axis=1) > 1e-3)
         raise InputError(
             f"{block.describe(involved)} are collinear: one is a linear function of the others, "
-            "as when shares sum to one; leave one out, or use independence_test or location_test"
+            "as when shares sum to one; leave one out, or use "
+            + function("independence_test", "location_test")
         )
 
 # %% ../../nbs/estimators/standardize.ipynb #88ee7eba

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.errors import InputError, check_choice
+from ..core.errors import InputError, check_choice, function, option
 from ..core.inputs import Block
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
@@ -37,7 +37,7 @@ def _inverse_root(matrix: Floats, block: Block, name: str) -> Floats:
         involved = np.flatnonzero(np.abs(vectors[:, 0]) > 0.01)
         raise InputError(
             f"the {name.title()} matrix of {block.describe(involved)} is not positive definite: their ranks are "
-            'collinear, or there are too few rows; measure="rv" needs no inverse'
+            "collinear, or there are too few rows; " + option("measure", "rv") + " needs no inverse"
         )
     return np.asarray(vectors / np.sqrt(values))
 
@@ -147,7 +147,7 @@ def _by_pairs(x: Side, y: Side, matrix: str) -> Callable[[Array], Floats]:
 def association_statistic(data: Pairing, matrix: str, measure: str) -> Statistic:
     """The statistic n M."""
     width = min(max(data.x.k, data.y.k), data.n**2 / 2 if measure == "rv" else np.inf)
-    afford(width**3 / 4, "the limiting law", "use independence_test")
+    afford(width**3 / 4, "the limiting law", "use " + function("independence_test"))
     x, y = side(data.x, matrix, measure == "cn", measure), side(data.y, matrix, measure != "rv", measure)
     factor = 1 if measure == "rv" else 1 / data.x.k
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.errors import InputError, LimitError, check_choice
+from ..core.errors import InputError, LimitError, check_choice, function
 from ..core.inputs import Block
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
@@ -52,7 +52,9 @@ def block_matrix(block: Block, kind: str, center: str) -> tuple[Floats, float, l
     g = ends.T @ cosines @ ends / n**2
     c_squared = g.trace() / n
     if c_squared < 1e-9:
-        raise InputError(f"nearly all rows of {block.name} lie on one hyperplane; use independence_test")
+        raise InputError(
+            f"nearly all rows of {block.name} lie on one hyperplane; use " + function("independence_test")
+        )
     matrix, divisor = (g, n) if kind == "spearman" else (cosines, n**2)
     of_ranks = kurtosis(g.diagonal(), block.k)
     matrix /= divisor * c_squared
@@ -66,9 +68,9 @@ def _permutation_steps(kind: str) -> Callable[[int, int, int], float]:
     """The cost of one permutation. Asking for it refuses a sample that is too large."""
 
     def steps(n: int, p: int, q: int) -> float:
-        advice = f"{kind}_test is its equivalent in large samples"
+        advice = function(f"{kind}_test") + " is its equivalent in large samples"
         if n > MAX_ROWS[kind]:
-            raise LimitError(f"{n:,} rows are past this test's limit of {MAX_ROWS[kind]:,}; {advice}")
+            raise LimitError(f"{n:,} rows are past this test's limit of {MAX_ROWS[kind]:,}; " + advice)
         vectors = n if kind == "quadrant" else n * (n - 1) // 2
         for k in (p, q):
             afford(hyperplane_count(vectors, k) * (vectors**2 / 100 + 20 * k**3), "the hyperplanes", advice)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..core.errors import InputError
+from ..core.errors import InputError, function
 from ..core.names import Floats
 from ..core.rules import ROWS_FOR_NORMAL_CHANCE, ROWS_WITH_SQUARES
 from ..design.design import Design
@@ -125,7 +125,11 @@ def strength(x: Trend, y: Trend, kind: str, level: float, rng: np.random.Generat
         if usable := [figures for figures in each if figures is not None]:
             found.append(np.mean(usable, axis=0) / [1, len(usable), len(usable), len(usable)])
     if not found:
-        raise InputError("too few rows or clusters differ to estimate the strength; by_column still works")
+        raise InputError(
+            "too few rows or clusters differ to estimate the strength; "
+            + function("by_column")
+            + " still works"
+        )
     value, jackknife, null, scale = max(found, key=lambda figures: figures[0])
     low, high = _interval(value, jackknife, null, scale, level, len(design.units))
     value = float(np.clip(value, 0, 1))

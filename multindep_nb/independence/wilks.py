@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.errors import InputError
+from ..core.errors import InputError, function
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
 from ..design.study import read_study
@@ -69,7 +69,9 @@ def determinant_statistic(data: Pairing, a: Scores, b: Scores, factor: float) ->
     if data.n <= data.x.k + data.y.k:
         raise InputError(
             f"too few rows: with {data.x.k} columns in x and {data.y.k} in y the determinant is zero unless "
-            f"there are at least {data.x.k + data.y.k + 1} rows, not {data.n}; independence_test needs fewer"
+            f"there are at least {data.x.k + data.y.k + 1} rows, not {data.n}; "
+            + function("independence_test")
+            + " needs fewer"
         )
 
     def minus_log_w(orders: Array) -> Floats:

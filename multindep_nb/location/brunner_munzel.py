@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..core.errors import InputError, LimitError, option
+from ..core.errors import InputError, LimitError, function, option
 from ..core.names import Floats, Ints, Seed
 from ..core.results import TestResult, documented
 from ..core.ties import column_ranks
@@ -99,10 +99,14 @@ def wald_test(study: Study, method: str, n_resamples: int, rng: Seed) -> TestRes
     g, f = len(groups), p * (len(groups) - 1)
     if sizes.min() < 2 or n - g < f:
         raise InputError(
-            f"too few rows: {g} groups of {p} columns need {f + g} rows, and two in each; location_test needs fewer"
+            f"too few rows: {g} groups of {p} columns need {f + g} rows, and two in each; "
+            + function("location_test")
+            + " needs fewer"
         )
     if f > MAX_EFFECTS:
-        raise LimitError(f"{g} groups of {p} columns are past this test's limit; use location_test")
+        raise LimitError(
+            f"{g} groups of {p} columns are past this test's limit; use " + function("location_test")
+        )
     steps = n * g * p * (12 + f / 8) + g * f**3 / 4 + 2000
     steps += g * p * n * n / 20 if p * n * n <= MAX_STORED else 2 * pair_steps(n, p)
     plan = Plan(
@@ -171,8 +175,14 @@ def brunner_munzel_test(
     notes = list(result.notes)
     if study.groups.sizes.min() < 5 * study.x.k:
         notes.append(
-            "The smallest group has under five rows for each column, too few if the spreads differ; use location_test."
+            "The smallest group has under five rows for each column, too few if the spreads differ; use "
+            + function("location_test")
+            + "."
         )
     elif pooling(column_ranks(study.x.columns), study.groups.sizes, together=True).item() > 0.25:
-        notes.append("Some values are rare, which can hide a difference from this test; use location_test.")
+        notes.append(
+            "Some values are rare, which can hide a difference from this test; use "
+            + function("location_test")
+            + "."
+        )
     return replace(result, notes=tuple(notes))

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.errors import InputError, check_choice
+from ..core.errors import InputError, check_choice, function, option
 from ..core.names import Floats, Seed
 from ..core.results import TestResult, documented
 from ..design.adjust import adjusted
@@ -145,7 +145,7 @@ def _within(data: Samples, scores: Scores, total: Statistic) -> Statistic:
     if n - c < p:
         raise InputError(
             f"too few rows: the covariance within {c} groups of {p} columns needs at least {p + c}, not {n}; "
-            'use covariance="total", or location_test'
+            "use " + option("covariance", "total") + ", or " + function("location_test")
         )
 
     def trace(labels: Array) -> Floats:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..core.errors import InputError
+from ..core.errors import InputError, function
 from ..core.labels import Labels
 from ..core.names import Floats, Seed
 from multindep_nb.core.rules import (
@@ -151,7 +151,8 @@ def shift_intervals(study: Study, fit: Shifts, level: float, seed: Seed) -> Inte
         z = study.design.strata.centred(fit.regressors.clip(-REACH, REACH))
         if len(span(z)) < len(groups) - 1 + len(span(z[len(groups) - 1 :], 1.0)):
             raise InputError(
-                "the design links some groups to no others, so their shifts cannot be told; use by_pair"
+                "the design links some groups to no others, so their shifts cannot be told; use "
+                + function("by_pair")
             )
     estimates = 0.0 - fit.effects[1:] if groups else fit.effects
     return joint_intervals(estimates, *influences(study, fit), level, seed)

@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
+from ..core.errors import function
 from ..core.labels import Labels
 from ..core.names import Floats
 from ..estimators.scores import inner
@@ -84,7 +85,7 @@ def spread_caution(columns: Floats, groups: Labels) -> list[str]:
         return []
     return [
         f"The groups differ in spread and in size, so this test rejects too {'often' if factor > 1 else 'seldom'} "
-        "by any method when their centres agree; location_test allows for that."
+        "by any method when their centres agree; " + function("location_test") + " allows for that."
     ]
 
 # %% ../../nbs/null/cautions.ipynb #750f61f3

@@ -5,7 +5,6 @@
 # %% ../../nbs/report/analysis.ipynb #eb7aaec2
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
@@ -31,47 +30,20 @@ from .cells import QUESTIONS, SHOWN, Report, plain, records
 from .question import Question, similar_labels
 
 # %% auto #0
-__all__ = ['MOST_ROWS', 'MOST_COVARIANCES', 'without_python', 'Analysis']
+__all__ = ['MOST_ROWS', 'MOST_COVARIANCES', 'Analysis']
 
 # %% ../../nbs/report/analysis.ipynb #067790f2
-_PYTHON = re.compile(
-    r"""(?<!\w)'[^']*'|(?<![\w=])"[^"]*"
-    |(?P<stop>\.\ )?\b(?:independence|location)_test\b(?:\ or\ location_test|\ and\ location_test\ (?P<verb>\w+))?
-    |\b(?P<test>spearman|kendall|quadrant|association)_test\b
-    |\bby_(?P<table>column|pair)\b
-    |\b(?P<keyword>(?:n_comparisons|covariance)=(?:\d+|"\w+"))""",
-    re.VERBOSE,
-)
-
-
-def without_python(source: str | Exception, answer: str = "the answer") -> Message:
-    """A note or an error with plain words for our functions; `answer` stands for the two that choose a test."""
-
-    def plainly(found: re.Match[str]) -> str:
-        if found[0][0] in "'\"":
-            return found[0]
-        if found["test"] or found["table"]:
-            return f"the {found['test'].title()} test" if found["test"] else f"the table by {found['table']}"
-        if found["keyword"]:
-            return f"{found[0]} in Python"
-        verb = found["verb"] and {"do": "does", "have": "has", "are": "is"}.get(
-            found["verb"], found["verb"] + "s"
-        )
-        words = f"{answer} {verb}" if verb else answer
-        return f". {words[0].upper()}{words[1:]}" if found["stop"] else words
-
-    parts = [
-        answer if isinstance(part, Function) and part.names[0] in QUESTIONS else part
-        for part in message_of(source).parts
-    ]
-    return Message.of(*(_PYTHON.sub(plainly, part) if isinstance(part, str) else part for part in parts))
-
-
 def _of_table(source: str | Exception, answer: str) -> Message:
-    parts = without_python(source, answer).parts
-    return Message.of(
-        *(f"{p} in Python" if isinstance(p, Option) and p.name == "method" else p for p in parts)
-    )
+    """A note or an error from the table of other tests, which calls the answer `answer`."""
+    parts: list[str | Advice] = []
+    for part in message_of(source).parts:
+        if isinstance(part, Function) and part.names[0] in QUESTIONS:
+            parts.append(answer)
+        elif isinstance(part, Option) and part.name == "method":
+            parts.append(f"{part} in Python")
+        else:
+            parts.append(part)
+    return Message.of(*parts)
 
 # %% ../../nbs/report/analysis.ipynb #04567d7b
 MOST_ROWS, MOST_COVARIANCES = 100_000, 200  # either makes some megabytes of JSON at most
@@ -135,10 +107,11 @@ class Analysis:
 
     def __init__(self, question: Question, notes: Iterable[str], wording: Callable[[Advice], str]) -> None:
         self.question, self._wording = question, wording
-        self._notes = self._worded([*notes, *similar_labels(question)])
+        self._notes = self.worded([*notes, *similar_labels(question)])
         self.report: Report = question.settings() | {"notes": list(self._notes)}
 
-    def _worded(self, notes: Iterable[str]) -> list[str]:
+    def worded(self, notes: Iterable[str]) -> list[str]:
+        """Each of the notes once, in the front end's words."""
         return [worded(note, self._wording) for note in dict.fromkeys(notes)]
 
     def add_answer(self) -> None:
@@ -150,12 +123,12 @@ class Analysis:
         found = {name: plain(getattr(answer, name)) for name in names}
         found |= {"is_bound": bool(is_bound(answer)), "n_resamples": None if draws is None else len(draws)}
         found |= {} if self.question.is_location else {"alternative": self.question.alternative}
-        found["notes"] = self._notes + self._worded(answer.notes)
+        found["notes"] = self._notes + self.worded(answer.notes)
         self.report |= {"n": answer.n, "n_dropped": answer.n_dropped, "answer": found}
 
     def description(self) -> Description:
         """The answer as it prints, with its notes in the front end's words."""
-        return replace(self.answer._describe(), notes=self.report["answer"]["notes"])
+        return replace(self.answer.description(), notes=self.report["answer"]["notes"])
 
     def add_details(self, most_groups: float = np.inf) -> None:
         details: dict[str, Report] = {}
@@ -165,7 +138,7 @@ class Analysis:
         for name in names:
             details |= _follow_up(self.answer, name, most_groups)
         for detail in details.values():
-            detail["notes"] = self._worded(map(without_python, detail["notes"]))
+            detail["notes"] = self.worded(detail["notes"])
         self.report["details"] = details
 
     def add_table(
@@ -186,5 +159,5 @@ class Analysis:
             self.report |= {name: int(table.attrs[name]) for name in ("n", "n_dropped")}
         self.report |= {
             "tests": rows,
-            "notes": self._notes + self._worded(_of_table(n, answer) for n in notes),
+            "notes": self._notes + self.worded(_of_table(n, answer) for n in notes),
         }

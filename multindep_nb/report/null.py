@@ -30,7 +30,7 @@ def draw_result(result: TestResult, ax: Axes) -> None:
     values = np.array([result.statistic, result.critical_value(0.002), 1e-9])
     if result.null_distribution is None:
         right = 1.15 * values[np.isfinite(values)].max()
-        draw_law(ax, result._law, right, color="black")
+        draw_law(ax, result.law, right, color="black")
     else:
         # Zero is left off the axis when the draws are far from it, as with many columns.
         least, typical = result.null_distribution.min(), np.median(result.null_distribution)
@@ -42,7 +42,7 @@ def draw_result(result: TestResult, ax: Axes) -> None:
         density, edges = np.histogram(
             draws, 60 if end > (left + right) / 2 else 20, (left, end), density=True
         )
-        ax.stairs(density, edges, fill=True, color="#BBBBBB", label=textwrap.fill(str(result._law), 36))
+        ax.stairs(density, edges, fill=True, color="#BBBBBB", label=textwrap.fill(str(result.law), 36))
     label = f"observed, p {'≤' if is_bound(result) else '='} {result.pvalue:.3g}"
     ax.axvline(min(result.statistic, right), ymax=0.8, color="#D55E00", linewidth=2, label=label)
     ax.set(xlabel="statistic", ylabel="density under the null hypothesis", ylim=(0, 1.2 * ax.get_ylim()[1]))

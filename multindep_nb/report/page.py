@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from ..core.errors import InputError
+from ..core.errors import InputError, message_of
 from ..core.names import ALL_TITLES
-from .analysis import Analysis, without_python
+from .analysis import Analysis
 from multindep_nb.report.cells import (
     DETAILS,
     SHOWN,
@@ -93,7 +93,7 @@ def answer_png(analysis: Analysis) -> str:
         try:
             draw_answer(analysis.answer, figure := Figure())
         except InputError as error:
-            analysis.report["notes"].append(f"There is no figure: {without_python(error)}.")
+            analysis.report["notes"] += analysis.worded(["There is no figure: " + message_of(error) + "."])
             return ""
         figure.savefig(file, format="png", dpi=130, metadata={"Software": None})
     return base64.b64encode(file.getvalue()).decode()
@@ -126,7 +126,7 @@ def methods(analysis: Analysis) -> str:
         answer.reason,
         *(text.format(", ".join(report[name])) for name, text in design.items() if name in report),
         f"The statistic was {answer.statistic:.5g}, and its p-value was found by the {answer.method} method "
-        f"({answer._law}), with seed {report['seed']}.",
+        f"({answer.law}), with seed {report['seed']}.",
     ]
     return " ".join(sentences)
 

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..core.convert import is_from, to_columns
-from ..core.errors import InputError, LimitError
+from ..core.errors import InputError, LimitError, function
 from ..core.inputs import Block
 from ..core.labels import Labels
 from ..core.names import Floats
@@ -33,7 +33,7 @@ def _check_size(n: int) -> None:
     if n > MAX_ROWS:
         raise LimitError(
             f"a distance matrix of {n:,} rows would take {8 * n * n / 1e9:.1f} GB, past the limit of "
-            f"{MAX_ROWS:,} rows; independence_test and location_test take any number"
+            f"{MAX_ROWS:,} rows; " + function("independence_test", "location_test") + " takes any number"
         )
 
 

@@ -30,13 +30,13 @@ __all__ = ['plot_permutations', 'explore_permutations']
 
 # %% ../../nbs/viz/permutations.ipynb #2cb12a69
 def _label(result: TestResult) -> str:
-    return f"{result._law}: p = {format_pvalue(result.pvalue)}".replace("= <", "< ")
+    return f"{result.law}: p = {format_pvalue(result.pvalue)}".replace("= <", "< ")
 
 
 def _curve(result: TestResult, right: float, color: str, linestyle: str) -> dict[str, Any]:
     """The density of the law behind a result, as far as `right` or until it vanishes."""
     grid, step = np.linspace(0, min(right, 2 * abs(result.critical_value(1e-3))) or right, 121, retstep=True)
-    tails = np.array([result._law.sf(value) for value in grid])
+    tails = np.array([result.law.sf(value) for value in grid])
     style = {"label": _label(result), "color": color, "linestyle": linestyle}
     return style | {"x": grid[1:] - step / 2, "y": (tails[:-1] - tails[1:]) / step}
 

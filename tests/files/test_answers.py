@@ -1,11 +1,13 @@
 """The answer, the design, the follow-ups and the report, in the command and in the upload explorer."""
 
+import ast
 import csv
 import io
 import json
 import re
 import shlex
 from importlib.metadata import version
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,8 +17,7 @@ from scipy import stats
 
 import multindep_nb as mi
 from multindep_nb import cli
-from multindep_nb.core.errors import option
-from multindep_nb.report import analysis, question
+from multindep_nb.report import question
 from multindep_nb.viz import upload
 
 RNG = np.random.default_rng(0)
@@ -188,24 +189,28 @@ def test_a_follow_up_that_refuses_is_a_note(run):
     assert details["estimate"]["notes"][0].endswith("the table by column still works.")
 
 
-@pytest.mark.parametrize(
-    "python, plain",
-    [
-        ("leave it out, as independence_test and location_test do", "leave it out, as the answer does"),
-        ("no shape. independence_test and location_test need none", "no shape. The answer needs none"),
-        ("a group's centre; use independence_test or location_test", "a group's centre; use the answer"),
-        (
-            "spearman_test works, as does n_comparisons=100",
-            "the Spearman test works, as does n_comparisons=100 in Python",
-        ),
-        (
-            "columns 'location_test', \"it's by_pair\"; give " + option("sep"),
-            "columns 'location_test', \"it's by_pair\"; give sep",
-        ),
-    ],
-)
-def test_advice_names_no_function(python, plain):
-    assert analysis.without_python(python) == plain
+def test_no_message_spells_out_a_function():
+    """Front ends can reword a function only if the message marks it with `function`."""
+    package = Path(mi.__file__).parent
+    for path in package.glob("*/*.py"):
+        if path.parent.name not in ("efficiency", "labs", "book"):  # their readers write Python
+            nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+            docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+            for node in nodes:
+                if (
+                    isinstance(node, ast.Constant)
+                    and node not in docstrings
+                    and " " in (text := str(node.value))
+                ):
+                    assert "\n" in text or not re.search(r"\w_test\b|\bby_(column|pair)", text), path
+
+
+def test_advice_names_no_function(run):
+    study = STUDY.assign(location_test=1)
+    report = run("location study --columns a,location_test --groups arm --format json", study=study)
+    assert report["notes"][0].endswith("'location_test' of x is constant; leave it out, as the answer does.")
+    line = "location study --columns a --groups id"
+    assert "belongs in multindep independence" in run(line, status=1, study=STUDY.assign(id=range(48)))[1]
 
 
 def test_the_page_stands_alone_and_the_explorer_shows_the_same(run, tmp_path):
