@@ -21,7 +21,12 @@ from .distributions import ScaleMixture, check_distribution
 from .noncentrality import ScoreFunctions
 from ..independence.compare import ALL_INDEPENDENCE_TESTS, INDEPENDENCE_TESTS
 from ..independence.rank_scores import rank_score_test
-from ..location.compare import ALL_SEVERAL_SAMPLE_TESTS, ONE_SAMPLE_TESTS, SEVERAL_SAMPLE_TESTS
+from multindep_nb.location.compare import (
+    ALL_ONE_SAMPLE_TESTS,
+    ALL_SEVERAL_SAMPLE_TESTS,
+    ONE_SAMPLE_TESTS,
+    SEVERAL_SAMPLE_TESTS,
+)
 from ..null.pvalues import METHODS, check_resamples
 
 # %% ../../nbs/efficiency/trials.ipynb #26803193
@@ -35,13 +40,15 @@ _FAMILIES = {
     "several samples": SEVERAL_SAMPLE_TESTS,
 }
 _KEYS: dict[str, Function] = {key: test for family in _FAMILIES.values() for key, test in family.items()}
+_ALL = {
+    "independence": ALL_INDEPENDENCE_TESTS,
+    "one sample": ALL_ONE_SAMPLE_TESTS,
+    "several samples": ALL_SEVERAL_SAMPLE_TESTS,
+}
 # Each is wrapped, to tell it from the same function passed by the user.
 _BY_KEY_ALONE: dict[str, tuple[str, Function]] = {
     key: (name, partial(test))
-    for name, family in {
-        "independence": ALL_INDEPENDENCE_TESTS,
-        "several samples": ALL_SEVERAL_SAMPLE_TESTS,
-    }.items()
+    for name, family in _ALL.items()
     for key, test in family.items()
     if key not in _KEYS
 }

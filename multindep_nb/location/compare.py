@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 # %% auto #0
-__all__ = ['ONE_SAMPLE_TESTS', 'SEVERAL_SAMPLE_TESTS', 'ALL_SEVERAL_SAMPLE_TESTS', 'compare_location']
+__all__ = ['ONE_SAMPLE_TESTS', 'SEVERAL_SAMPLE_TESTS', 'ALL_ONE_SAMPLE_TESTS', 'ALL_SEVERAL_SAMPLE_TESTS', 'compare_location']
 
 # %% ../../nbs/location/compare.ipynb #d28afefc
 ONE_SAMPLE_TESTS: dict[str, Callable[..., TestResult]] = {
@@ -39,6 +39,7 @@ SEVERAL_SAMPLE_TESTS: dict[str, Callable[..., TestResult]] = {
     "kruskal": kruskal_test,
 }
 # With those that are run only when they are named.
+ALL_ONE_SAMPLE_TESTS = dict(ONE_SAMPLE_TESTS)
 ALL_SEVERAL_SAMPLE_TESTS: dict[str, Callable[..., TestResult]] = {
     **SEVERAL_SAMPLE_TESTS,
     "brunner_munzel": brunner_munzel_test,
@@ -91,7 +92,7 @@ def compare_location(
     # A fault of the input is no test's refusal, and another test would not mend it.
     if groups is None:
         check_one_sample(strata)
-        family, default = ONE_SAMPLE_TESTS, ONE_SAMPLE_TESTS
+        family, default = ALL_ONE_SAMPLE_TESTS, ONE_SAMPLE_TESTS
         second, design = mu, {"clusters": clusters}
         point(mu, read_study(nan_policy, x=x, **design).x, "mu")
     else:

@@ -21,7 +21,7 @@ from ..core.errors import InputError, option
 from ..files.columns import find_columns, select_blocks, select_design
 from ..files.matching import File, match_rows, side_by_side
 from ..independence.compare import ALL_INDEPENDENCE_TESTS, compare_independence
-from ..location.compare import ALL_SEVERAL_SAMPLE_TESTS, ONE_SAMPLE_TESTS, compare_location
+from ..location.compare import ALL_ONE_SAMPLE_TESTS, ALL_SEVERAL_SAMPLE_TESTS, compare_location
 from .cells import Report
 
 # %% auto #0
@@ -50,7 +50,7 @@ def offered_tests(is_location: bool, has_groups: bool) -> Mapping[str, object]:
     """The tests that may be asked for in the table of other tests, by their keys."""
     if not is_location:
         return ALL_INDEPENDENCE_TESTS
-    return ALL_SEVERAL_SAMPLE_TESTS if has_groups else ONE_SAMPLE_TESTS
+    return ALL_SEVERAL_SAMPLE_TESTS if has_groups else ALL_ONE_SAMPLE_TESTS
 
 # %% ../../nbs/report/question.ipynb #380f3541
 @dataclass(frozen=True, kw_only=True)
