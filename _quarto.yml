@@ -236,6 +236,7 @@ website:
               - viz/chooser.ipynb
               - viz/file_panel.ipynb
               - viz/form.ipynb
+              - viz/reporter.ipynb
               - labs/checks.ipynb
               - labs/keys.ipynb
               - book/effort.ipynb

@@ -49,7 +49,8 @@ def _read(args: argparse.Namespace, path: str, origin: Origin, notes: list[str])
     with origin.blamed():
         table = read_as_typed(path, typed)
     notes += map(origin.about, table.attrs["notes"])
-    return File(table, origin, getattr(args, origin.prefix + "on") or args.on)
+    name = "standard input" if path == "-" else Path(path).name
+    return File(table, origin, getattr(args, origin.prefix + "on") or args.on, name, typed)
 
 
 def _question(args: argparse.Namespace, notes: list[str]) -> Question:
@@ -80,6 +81,21 @@ def _check_files(args: argparse.Namespace) -> None:
         )
 
 
+def _check_output(args: argparse.Namespace, keyword: str, what: str, endings: Sequence[str]) -> None:
+    if (name := getattr(args, keyword)) is None:
+        return
+    path = Path(name)
+    if path.suffix.lower() not in endings:
+        listed = " or ".join(ending for ending in endings if ending != ".htm")
+        raise UsageError(f"{flag(keyword)} writes {what}, so its name must end in {listed}, unlike {name!r}")
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(
+            f"cannot write {name!r}: {'it is a' if path.is_dir() else 'there is no such'} folder"
+        )
+    if path.exists() and any(os.path.exists(source) and path.samefile(source) for source in _paths(args)):
+        raise InputError(f"{flag(keyword)} would overwrite the data in {name!r}")
+
+
 def _check(args: argparse.Namespace) -> None:
     check_count("seed", args.seed, 0)
     if len(getattr(args, "groups", None) or ()) > 1:
@@ -91,26 +107,26 @@ def _check(args: argparse.Namespace) -> None:
         check_tests(
             args.tests, offered_tests(args.command == "location", bool(getattr(args, "groups", None)))
         )
-    if args.report is not None:
-        page, sources = Path(args.report), _paths(args)
-        if page.suffix.lower() not in (".html", ".htm"):
-            raise UsageError(
-                f"--report writes a web page, so its name must end in .html, unlike {args.report!r}"
-            )
-        if page.is_dir() or not page.parent.is_dir():
-            raise InputError(
-                f"cannot write {args.report!r}: {'it is a' if page.is_dir() else 'there is no such'} folder"
-            )
-        if page.exists() and any(os.path.exists(source) and page.samefile(source) for source in sources):
-            raise InputError(f"--report would overwrite the data in {args.report!r}")
+    _check_output(args, "report", "a web page", (".html", ".htm"))
+    _check_output(args, "figure", "a picture", (".svg", ".pdf", ".png"))
 
 # %% ../../nbs/cli/command.ipynb #43bb4d7f
+def _save(args: argparse.Namespace, analysis: Analysis) -> None:
+    from multindep_nb.report.page import answer_png, figure_file, report_page  # matplotlib is slow to import
+
+    if args.report:
+        Path(args.report).write_text(report_page(analysis, answer_png(analysis)), encoding="utf-8")
+    if args.figure:
+        path = Path(args.figure)
+        path.write_bytes(figure_file(analysis, path.suffix.lower()[1:], dpi=300))
+
+
 def _run(args: argparse.Namespace) -> None:
     _check(args)
     notes: list[str] = []
     analysis = Analysis(_question(args, notes), notes, as_flag)
     is_text, is_table_alone = args.format == "text", args.format == "csv" and not (args.brief or args.given)
-    if args.report or not is_table_alone:
+    if args.report or args.figure or not is_table_alone:
         analysis.add_answer()
     if is_text:
         _write(analysis.description().text() + "\n")
@@ -123,12 +139,8 @@ def _run(args: argparse.Namespace) -> None:
         may_be_unseen = is_table_alone or (insist and not is_text)
         answer = "the answer of --brief" if may_be_unseen else "the answer"
         analysis.add_table(args.tests, insist=insist, answer=answer)
-    if args.report:
-        from multindep_nb.report.page import report_page  # matplotlib is slow to import
-
-        files = [Path(name).name for name in _paths(args)]
-        title = " and ".join("standard input" if name == "-" else name for name in dict.fromkeys(files))
-        Path(args.report).write_text(report_page(analysis, title), encoding="utf-8")
+    if args.report or args.figure:
+        _save(args, analysis)
     report = {key: value for key, value in analysis.report.items() if args.details or key != "details"}
     if args.format == "csv":
         _use_utf8()

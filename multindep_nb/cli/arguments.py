@@ -66,6 +66,7 @@ def _add_shared_options(command: argparse.ArgumentParser, example: str) -> None:
     add("--brief", action="store_true", help="give the answer alone, without the table of other tests")
     add("--details", action="store_true", help="add how large the effect is, and where it lies")
     add("--report", metavar="FILE.html", help="also write a page with the answer, a figure and the tables")
+    add("--figure", metavar="FILE.svg", help="also save the figure, as SVG, PDF or PNG")
     add("--method", choices=METHODS, default="auto", help="how the answer finds its p-value (default auto)")
     add("--tests", type=_keys, action="extend", metavar="KEYS", help=f"the table's tests, such as {example}")
     add("--n-resamples", type=int, default=9999, metavar="N", help="resamples for each test (default 9999)")
@@ -164,7 +165,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 _FLAGS = {
     *READING,
     *_DESIGN,
-    *("nan_policy", "n_resamples", "tests", "seed", "method", "groups", "minus", "on", "transpose"),
+    *("nan_policy", "n_resamples", "tests", "seed", "method", "groups", "minus", "mu", "on", "transpose"),
     *(f"{file}_{name}" for file in ("y", "design") for name in (*READING, "on")),
 }
 

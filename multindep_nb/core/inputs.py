@@ -185,10 +185,10 @@ def point(values: ArrayLike | None, block: Block, name: str) -> Floats:
     columns, labels, *_ = to_columns([given] if np.isscalar(given) else given, name)
     if columns.size != block.k or min(columns.shape) > 1:
         raise InputError(
-            f"{name} must have one value for each of the {block.k} columns of x, not {columns.size}"
+            option(name) + f" must have one value for each of the {block.k} columns of x, not {columns.size}"
         )
     if not (np.abs(columns) <= 1e300).all():
-        raise InputError(f"{name} must be finite")
+        raise InputError(option(name) + " must be finite")
     if len(columns) == 1:  # a Series has its labels in its index, and not in its name
         is_labelled = is_from("pandas", given) and given.index.inferred_type == "string"
         labels = tuple(given.index) if is_labelled and (block.k > 1 or given.ndim == 1) else None

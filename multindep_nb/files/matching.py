@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -51,11 +51,17 @@ class Origin:
 
 @dataclass(frozen=True)
 class File:
-    """A table as it was read. `on` names the column that identifies its subjects, unless its row names do."""
+    """A table as it was read. `on` names the column that identifies its subjects, unless its row names do.
+
+    For a report, `name` is the name of the file, and `reading` has the texts typed for each option of the reader.
+    """
 
     table: pd.DataFrame
     origin: Origin = Origin()
     on: str | None = None
+    name: str = ""
+    reading: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    is_transposed: bool = False
 
     def id_column(self) -> str | None:
         """The column that `on` names, if the table has it."""

@@ -58,7 +58,7 @@ def transposed(file: File, notes: list[str]) -> File:
         (block,), _ = select_blocks(table, {"the subjects": subjects}, nan_policy="omit")
     notes += map(file.origin.about, said)
     names = _numbered([name or f"V{row + 1}" for row, name in enumerate(names)])
-    return replace(file, table=pd.DataFrame(block.to_numpy(float).T, subjects, names))
+    return replace(file, table=pd.DataFrame(block.to_numpy(float).T, subjects, names), is_transposed=True)
 
 # %% ../../nbs/files/responses.ipynb #e345067b
 def _side(file: File) -> pd.Series:

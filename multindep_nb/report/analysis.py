@@ -107,12 +107,15 @@ class Analysis:
 
     def __init__(self, question: Question, notes: Iterable[str], wording: Callable[[Advice], str]) -> None:
         self.question, self._wording = question, wording
-        self._notes = self.worded([*notes, *similar_labels(question)])
+        self._notes = self._worded([*notes, *similar_labels(question)])
         self.report: Report = question.settings() | {"notes": list(self._notes)}
 
-    def worded(self, notes: Iterable[str]) -> list[str]:
-        """Each of the notes once, in the front end's words."""
+    def _worded(self, notes: Iterable[str]) -> list[str]:
         return [worded(note, self._wording) for note in dict.fromkeys(notes)]
+
+    def add_note(self, note: str) -> None:
+        """Add a note that is on neither the file nor the answer."""
+        self.report["notes"] += self._worded([note])
 
     def add_answer(self) -> None:
         self.answer = answer = self.question.answer()
@@ -123,7 +126,7 @@ class Analysis:
         found = {name: plain(getattr(answer, name)) for name in names}
         found |= {"is_bound": bool(is_bound(answer)), "n_resamples": None if draws is None else len(draws)}
         found |= {} if self.question.is_location else {"alternative": self.question.alternative}
-        found["notes"] = self._notes + self.worded(answer.notes)
+        found["notes"] = self._notes + self._worded(answer.notes)
         self.report |= {"n": answer.n, "n_dropped": answer.n_dropped, "answer": found}
 
     def description(self) -> Description:
@@ -138,7 +141,7 @@ class Analysis:
         for name in names:
             details |= _follow_up(self.answer, name, most_groups)
         for detail in details.values():
-            detail["notes"] = self.worded(detail["notes"])
+            detail["notes"] = self._worded(detail["notes"])
         self.report["details"] = details
 
     def add_table(
@@ -157,7 +160,5 @@ class Analysis:
             ]
             notes = table.attrs["notes"]
             self.report |= {name: int(table.attrs[name]) for name in ("n", "n_dropped")}
-        self.report |= {
-            "tests": rows,
-            "notes": self._notes + self.worded(_of_table(n, answer) for n in notes),
-        }
+        self.report["tests"] = rows
+        self.report["notes"] += self._worded(_of_table(note, answer) for note in notes)

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 
 # %% auto #0
 __all__ = ['Report', 'FIELDS', 'SUBJECTS', 'QUESTIONS', 'DETAILS', 'SHOWN', 'WIDEST', 'plain', 'records', 'format_pvalue',
-           'report_cells', 'report_rows', 'report_subjects', 'report_remarks', 'in_words', 'detail_cells']
+           'report_cells', 'report_rows', 'report_subjects', 'report_files', 'report_remarks', 'in_words',
+           'detail_cells']
 
 # %% ../../nbs/report/cells.ipynb #681e99a7
 Report: TypeAlias = dict[str, Any]
@@ -78,6 +79,19 @@ def report_subjects(report: Report) -> list[str]:
         sizes = [f"{label} ({n})" for label, n in report["group_sizes"].items()]
         subjects["groups"] = [f"{report['groups']}: {_listed(sizes)}"]
     return [f"{name}: {_listed(items)}" for name, items in subjects.items()]
+
+
+def report_files(report: Report) -> list[str]:
+    """A line for each file, with its sheet and the other options that it was read with."""
+    lines = []
+    for file in report.get("files", ()):
+        facts = [f"{name.replace('_', ' ')} {text}" for name, text in file["reading"].items()]
+        if file["transposed"]:
+            facts.append("a column for each subject")
+        if file["ids"]:
+            facts.append(f"ids in {file['ids']}")
+        lines.append(f"file: {file['name']} ({'; '.join(facts)})" if facts else f"file: {file['name']}")
+    return lines
 
 
 def report_remarks(report: Report) -> list[str]:

@@ -7,12 +7,10 @@ from __future__ import annotations
 
 import base64
 import io
-import warnings
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-import matplotlib.style
 from matplotlib.figure import Figure
 
 from ..core.errors import InputError, message_of
@@ -24,18 +22,19 @@ from multindep_nb.report.cells import (
     Report,
     detail_cells,
     report_cells,
+    report_files,
     report_remarks,
     report_rows,
     report_subjects,
 )
 from .figure import draw_answer
-from .style import BLUE, STYLE, as_html
+from .style import BLUE, as_html, own_style
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 # %% auto #0
-__all__ = ['FIGURE', 'preview_html', 'answer_png', 'methods', 'report_html', 'report_page']
+__all__ = ['FIGURE', 'preview_html', 'figure_file', 'answer_png', 'methods', 'report_html', 'report_page']
 
 # %% ../../nbs/report/page.ipynb #fd6ffbfa
 _RULES = f"""<style>
@@ -43,13 +42,26 @@ _RULES = f"""<style>
 .multindep p {{ margin: 0.3em 0; max-width: 52em }}
 .multindep p.lead {{ font-size: 1.2em; border-left: 4px solid {BLUE}; padding: 0.3em 0.8em; margin: 0.8em 0 }}
 .multindep h2 {{ font-size: 1.15em; margin: 1.3em 0 0.2em }}
-.multindep img {{ max-width: max(100%, 680px); max-height: 375px; margin-top: 0.8em }}
+.multindep img {{ max-width: 100%; max-height: 640px; margin-top: 0.8em }}
+.multindep h3 {{ font-size: 1em; margin: 1em 0 0.2em }}
 .multindep summary {{ cursor: pointer }}
 .multindep .scrolls {{ overflow-x: auto }}
 .multindep table {{ border-collapse: collapse; margin: 0.4em 0; font-variant-numeric: tabular-nums }}
 .multindep th, .multindep td {{ padding: 1px 10px; text-align: right; white-space: nowrap }}
 .multindep th {{ border-bottom: 1px solid #888 }}
 .multindep .words {{ text-align: left }}
+@media (max-width: 600px), print {{
+  .multindep table {{ font-size: 0.85em }}
+  .multindep th, .multindep td {{ padding: 1px 4px; overflow-wrap: normal }}
+  .multindep th, .multindep .words {{ white-space: normal }}
+}}
+@media print {{
+  .multindep .scrolls {{ overflow: visible }}
+  .multindep .words {{ overflow-wrap: anywhere; min-width: 5em }}
+  .multindep h2, .multindep h3 {{ break-after: avoid }}
+  .multindep img, .multindep tr {{ break-inside: avoid }}
+  .multindep details:not([open]) {{ display: none }}
+}}
 </style>"""
 
 
@@ -85,30 +97,53 @@ FIGURE = "The data behind the answer, beside the statistic and its distribution 
 _FOLDED = 1000  # rows
 
 
+def figure_file(analysis: Analysis, kind: str, dpi: int) -> bytes:
+    """The figure as a file of the `kind` "png", "svg" or "pdf". The same analysis gives the same bytes."""
+    file = io.BytesIO()
+    undated = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}[kind]
+    with own_style({"svg.hashsalt": "multindep", "pdf.fonttype": 42}):  # journals refuse the default fonts
+        draw_answer(analysis.answer, figure := Figure())
+        figure.savefig(file, format=kind, dpi=dpi, metadata=undated)
+    return file.getvalue()
+
+
 def answer_png(analysis: Analysis) -> str:
     """The figure, as a PNG in base 64. If it cannot be drawn, a note joins the report instead."""
-    file = io.BytesIO()
-    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-        try:
-            draw_answer(analysis.answer, figure := Figure())
-        except InputError as error:
-            analysis.report["notes"] += analysis.worded(["There is no figure: " + message_of(error) + "."])
-            return ""
-        figure.savefig(file, format="png", dpi=130, metadata={"Software": None})
-    return base64.b64encode(file.getvalue()).decode()
+    try:
+        return base64.b64encode(figure_file(analysis, "png", 130)).decode()
+    except InputError as error:
+        analysis.add_note("There is no figure: " + message_of(error) + ".")
+        return ""
 
-
-def _detail(name: str, detail: Report) -> str:
-    is_text = [isinstance(value, str) for row in detail["rows"][:1] for value in row.values()]
+# %% ../../nbs/report/page.ipynb #dbd41533
+def _detail(name: str, detail: Report, tag: str) -> str:
+    is_text = [isinstance(value, str) for value in detail["rows"][0].values()]
     cells, remarks = detail_cells(detail)
-    html = f"<h2>{DETAILS[name]}</h2>{_table(cells, is_text)}{_lines(remarks)}"
+    html = f"<{tag}>{DETAILS[name]}</{tag}>{_table(cells, is_text)}{_lines(remarks)}"
     if detail["n_rows"] > SHOWN:
         label = (
             f"{'The first' if detail['n_rows'] > _FOLDED else 'All'} {min(detail['n_rows'], _FOLDED):,} rows"
         )
         html += f"<details><summary>{label}</summary>{_table(detail_cells(detail, _FOLDED)[0], is_text)}</details>"
     return html
+
+
+def _details(details: Report, tag: str = "h2") -> str:
+    """The follow-ups that have something to show, under headings with this `tag`."""
+    return "".join(
+        _detail(name, detail, tag)
+        for name, detail in details.items()
+        if detail["rows"] and not (name == "by_pair" and detail["n_rows"] == 1)
+    )
+
+
+def _not_made(details: Report) -> list[str]:
+    return [
+        f"Note: {DETAILS[name]}. {note}"
+        for name, detail in details.items()
+        if not detail["rows"]
+        for note in detail["notes"]
+    ]
 
 
 def methods(analysis: Analysis) -> str:
@@ -134,31 +169,30 @@ def methods(analysis: Analysis) -> str:
 def report_html(analysis: Analysis, png: str = "") -> str:
     """The answer with its notes, the figure, the follow-ups, the table of tests, and the methods."""
     report, answer = analysis.report, analysis.report["answer"]
-    parts = [f'<p class="lead">{as_html(answer["summary"])}</p>', _lines(report_subjects(report))]
+    parts = [f'<p class="lead">{as_html(answer["summary"])}</p>']
+    parts += [_lines([*report_files(report), *report_subjects(report)])]
     parts += [_lines(f"Note: {note}" for note in answer["notes"])]
     if png:
-        parts += [f'<div class="scrolls"><img alt="{FIGURE}" src="data:image/png;base64,{png}"></div>']
-    parts += [_detail(name, detail) for name, detail in report.get("details", {}).items()]
-    if "tests" in report:
-        parts += ["<h2>Other tests</h2>"]
+        parts += [f'<img alt="{FIGURE}" src="data:image/png;base64,{png}">']
+    details = report.get("details", {})
+    parts += [_details(details), _lines(_not_made(details))]
     if report.get("tests"):
-        parts += [
-            _lines([f"These show how much the conclusion depends on the test, on {report_rows(report)}."])
-        ]
-        parts += [_table(report_cells(report), [True])]
+        purpose = f"These show how much the conclusion depends on the test, on {report_rows(report)}."
+        parts += ["<h2>Other tests</h2>", _lines([purpose]), _table(report_cells(report), [True])]
     parts += [_lines(report_remarks(report)), "<h2>Methods</h2>", _lines([methods(analysis)])]
     return _box("\n".join(parts))
 
 
-def report_page(analysis: Analysis, source: str) -> str:
-    """A whole web page on the file called `source`."""
-    title = as_html(f"A test of {analysis.report['command']} on {source}")
+def report_page(analysis: Analysis, png: str) -> str:
+    """A whole web page, with the figure `png` from `answer_png`."""
+    names = dict.fromkeys(file["name"] for file in analysis.report["files"])
+    title = as_html(f"A test of {analysis.report['command']} on {' and '.join(names)}")
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>{title}</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 </head><body style="font-family: system-ui, sans-serif; max-width: 1010px; margin: 2em auto; padding: 0 1em">
 <h1 style="font-size: 1.5em; overflow-wrap: anywhere">{title}</h1>
-{report_html(analysis, answer_png(analysis))}
+{report_html(analysis, png)}
 </body></html>
 """

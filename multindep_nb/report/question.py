@@ -46,6 +46,11 @@ def _differences(columns: pd.DataFrame, minus: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({f"{a} - {b}": first - second for (a, first), (b, second) in pairs})
 
 
+def _described(file: File) -> Report:
+    reading = {name: ",".join(texts) for name, texts in file.reading.items()}
+    return {"name": file.name, "reading": reading, "transposed": file.is_transposed, "ids": file.id_column()}
+
+
 def offered_tests(is_location: bool, has_groups: bool) -> Mapping[str, object]:
     """The tests that may be asked for in the table of other tests, by their keys."""
     if not is_location:
@@ -58,6 +63,7 @@ class Question:
     """`frames` has "x" and "y", or "columns" and perhaps "minus"; and any of "strata", "clusters" and "given"."""
 
     frames: dict[str, pd.DataFrame]
+    files: Sequence[File] = ()
     groups: pd.Series[Any] | None = None
     mu: list[float] | None = None
     alternative: str = "any"
@@ -78,6 +84,8 @@ class Question:
             found["groups"] = self.groups.name
         elif self.is_location:
             found["mu"] = self.mu or [0.0] * len(found["columns"])
+        if self.files:
+            found["files"] = [_described(file) for file in self.files]
         return found | {"n_resamples": self.n_resamples, "seed": self.seed}
 
     @cached_property
@@ -192,4 +200,4 @@ def read_question(
     frames |= select_design(
         table, {role: choices[role] for role in DESIGN if role in choices}, blocks, **reading
     )
-    return Question(frames=frames, groups=groups, **options)
+    return Question(frames=frames, files=files, groups=groups, **options)

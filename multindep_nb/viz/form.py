@@ -37,6 +37,8 @@ _PLACES = {
     "nan_policy": "the menu Missing values",
     "method": "the menu Method",
     "mu": "the box Centre",
+    "n_resamples": "the slider Permutations",
+    "alternative": "the menu Look for",
     "on": "the menus of ids",
     _SECOND + "on": "the menu Ids, second file",
     "transpose": 'the tick "Each column is a subject"',
@@ -143,7 +145,7 @@ def _file(prefix: str, panel: FilePanel, values: dict[str, Any], notes: list[str
     if isinstance(panel.table, InputError):
         raise InputError(origin.about(panel.table))
     notes += map(origin.about, panel.table.attrs["notes"])
-    file = File(panel.table, origin, values.get(prefix + "on") or None)
+    file = File(panel.table, origin, values.get(prefix + "on") or None, panel.title, panel.reading.value)
     return transposed(file, notes) if values.get("transpose") and not prefix else file
 
 
@@ -178,6 +180,18 @@ def _question(files: list[File], values: dict[str, Any], notes: list[str]) -> Qu
     return read_question(files, choices, {"x": "x", "y": "y", "columns": "x"}, notes, **options)
 
 
+def _next_choice(values: dict[str, Any]) -> str:
+    if "y" in values and not (values["x"] and values["y"]):
+        if values["x"] or values["y"]:
+            return f"Next, pick the columns of {'y' if values['x'] else 'x'}."
+        return "The file has been read. Next, choose the question, and pick the columns of x and of y."
+    if not (values["x"] or values["has_second"] or values["transpose"]):
+        return "Next, pick the measurements in Columns of x."
+    if values["has_second"] and values.get("groups") == "" and not any(any(values[role]) for role in DESIGN):
+        return "Next, say in the menu Groups which column labels the groups."
+    return ""
+
+
 def _pairs_html(values: dict[str, Any]) -> str:
     pairs = zip(values["x"], filter(None, values.get("minus", ())), strict=False)
     text = ", ".join(f"{first} - {second}" for first, second in pairs)
@@ -202,6 +216,7 @@ class Form:
             wrapped(files["on"], files[_SECOND + "on"]),
         )
         self.panel = widgets.VBox([first.box, ticks, second.box, ids, wrapped(*rest.values()), self._pairs])
+        self.adjust("")
 
     def adjust(self, changed: str) -> None:
         """Bring the rest up to date with the control that has changed; at the start, `changed` is empty."""
@@ -237,6 +252,17 @@ class Form:
         if self._clicked["minus"] and "minus" not in hidden:
             values |= self._clicked
         return {name: value for name, value in values.items() if name not in hidden}
+
+    def next_step(self) -> str:
+        """What the reader has yet to choose before there is a question; empty if nothing."""
+        values, (first, second) = self.values(), self._panels.values()
+        if isinstance(first.table, InputError):
+            return ""
+        if values["has_second"] and second.content is None:
+            return "Next, choose the second file."
+        if values["has_second"] and isinstance(second.table, InputError):
+            return ""
+        return _next_choice(values)
 
     def question(self, notes: list[str]) -> Question:
         """What the controls ask. Notes on the files are added to `notes`."""

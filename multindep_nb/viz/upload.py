@@ -5,49 +5,16 @@
 # %% ../../nbs/viz/upload.ipynb #2eee329d
 from __future__ import annotations
 
-from contextlib import suppress
+import os
 from importlib.resources import files
 
-from ..core.errors import InputError, worded
-from ..core.names import ALL_TITLES
-from ..core.work import work_limit
 from ..files.sources import Source, read_bytes
-from ..report.analysis import Analysis
-from ..report.page import FIGURE, answer_png, report_html
-from .canvas import MAIN_TESTS
-from .explorer import PATIENCE, Explorer, text_box
-from .form import Form, as_control
+from .explorer import Explorer
+from .form import Form
+from .reporter import Reporter
 
 # %% auto #0
 __all__ = ['explore_upload']
-
-# %% ../../nbs/viz/upload.ipynb #e9903cf6
-def _add_table(analysis: Analysis, tests: str) -> None:
-    if tests == "main" and not analysis.question.is_location:
-        with suppress(InputError), work_limit(PATIENCE):
-            return analysis.add_table(MAIN_TESTS, insist=True)
-    if tests != "none":
-        analysis.add_table([tests] if tests in ALL_TITLES else None)
-
-
-class _Reporter(Explorer):
-    """An explorer whose `draw` takes no figure and gives an analysis, with the picture inside its report."""
-
-    def _picture(self, changed: str) -> str:
-        try:
-            analysis = self._draw()
-            assert isinstance(analysis, Analysis)
-            with work_limit(100 * PATIENCE):
-                analysis.add_answer()
-                self.view.value = text_box(
-                    report_html(analysis) + "<p>The figure and the tables are on their way.</p>"
-                )
-                analysis.add_details(most_groups=15)
-        except InputError as error:
-            raise InputError(worded(error, as_control)) from None
-        _add_table(analysis, self.controls["tests"].value)
-        self._png = answer_png(analysis)
-        return report_html(analysis, self._png)
 
 # %% ../../nbs/viz/upload.ipynb #32be18ef
 def explore_upload(path: Source | None = None) -> Explorer:
@@ -71,16 +38,10 @@ def explore_upload(path: Source | None = None) -> Explorer:
     >>> mi.explore_upload()
     <Explorer, for Jupyter or Voila: ...>
     """
+    if path is not None:
+        title = os.path.basename(path) if isinstance(path, str | os.PathLike) else "Your file"
+        return Reporter(Form(read_bytes(path), title))
     example = (files("multindep_nb.data") / "aerobic.csv").read_bytes()
-    form = Form(example, "An example, aerobic.csv") if path is None else Form(read_bytes(path), "Your file")
-
-    def adjust(changed: str) -> None:
-        form.adjust(changed)
-        if path is None and not changed:
-            form.controls["x"].value, form.controls["y"].value = ("VC", "FEV", "VO2"), ("TC", "TG", "HDL")
-
-    def analyse() -> Analysis:
-        notes: list[str] = []
-        return Analysis(form.question(notes), notes, as_control)
-
-    return _Reporter(FIGURE, analyse, form.controls, adjust=adjust, panel=form.panel)
+    form = Form(example, "An example, aerobic.csv")
+    form.controls["x"].value, form.controls["y"].value = ("VC", "FEV", "VO2"), ("TC", "TG", "HDL")
+    return Reporter(form)

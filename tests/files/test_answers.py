@@ -18,7 +18,7 @@ from scipy import stats
 import multindep_nb as mi
 from multindep_nb import cli
 from multindep_nb.report import question
-from multindep_nb.viz import upload
+from multindep_nb.viz import reporter
 
 RNG = np.random.default_rng(0)
 STUDY = pd.DataFrame(RNG.normal(size=(48, 5)).round(2), columns=["a", "b", "c", "d", "age"]).assign(
@@ -258,7 +258,7 @@ def test_the_explorers_advice_can_be_followed():
 
 
 def test_the_explorer_answers_first_and_ignores_hidden_controls(monkeypatch):
-    monkeypatch.setattr(upload, "answer_png", lambda analysis: "")
+    monkeypatch.setattr(reporter, "answer_png", lambda analysis: "")
     explorer = explore(
         STUDY.to_csv(index=False).encode(),
         minus=["b"],
@@ -271,13 +271,13 @@ def test_the_explorer_answers_first_and_ignores_hidden_controls(monkeypatch):
     explorer.view.observe(lambda change: views.append(change["new"]), "value")
     explorer.controls["x"].value = ["a"]
     expected = mi.independence_test(X[["a"]], Y[["c"]], given=STUDY["age"], alternative="trend", **QUICK)
-    first, last = (BeautifulSoup(view, "html.parser").text for view in views)
+    first, *_, last = (BeautifulSoup(view, "html.parser").text for view in views)
     assert expected.summary in first and "By column" not in first
     assert "By column" in last and 'cannot adjust for the columns of "Covariates"' in last
 
 
 def test_the_explorer_leaves_many_pairs_of_groups_to_the_command(monkeypatch):
-    monkeypatch.setattr(upload, "answer_png", lambda analysis: "")
+    monkeypatch.setattr(reporter, "answer_png", lambda analysis: "")
     content = STUDY.to_csv(index=False).encode()
     explorer = explore(content, question="location", groups="subject", tests="none", x=["a"])
     assert "slow here; use the command multindep location with --details" in explorer.view.value
@@ -305,3 +305,23 @@ def test_the_newer_tests_can_be_named_in_the_command_and_the_explorer(run):
         f"Distance covariance</td><td>{mi.distance_covariance_test(X['a'], Y['c']).statistic:.3f}"
         in explorer.view.value
     )
+
+
+def test_the_page_names_its_file_and_has_no_empty_section(run, tmp_path):
+    def page(line, **frames):
+        run(line + " --report page.html", **frames)
+        found = BeautifulSoup((tmp_path / "page.html").read_text(encoding="utf-8"), "html.parser")
+        return [heading.text for heading in found.select("h2")], found.text
+
+    headings, text = page(DIFFER + "--given age --skip-rows 2 --skip-rows 4 --sep ,")
+    assert headings == ["How large", "By column", "Methods"] and "no table of other tests" in text
+    assert "file: study (sep ,; skip rows 2,4)" in text
+    headings, text = page("independence study --x a --y c --brief", study=STUDY[:4])
+    assert headings == ["By column", "Methods"] and "Note: How large. Left out" in text
+
+
+@pytest.mark.parametrize("name, start", [("f.svg", b"<?xml"), ("f.PDF", b"%PDF")])
+def test_the_figure_is_saved_in_the_format_of_its_name(run, tmp_path, name, start):
+    run(f"location study --columns a --format csv --figure {name}")
+    assert (tmp_path / name).read_bytes().startswith(start)
+    assert "must end in .svg or .pdf or .png" in run(DIFFER + "--figure f.doc", status=2)[1]

@@ -167,7 +167,8 @@ def upload(explorer):
     explorer.refuses('"2" in the box skip_rows')
     explorer.box.get_by_label("skip_rows").first.fill("2")  # the message has opened the reading options
     explorer.box.get_by_label("skip_rows").first.press("Enter")
-    explorer.refuses("choose at least one column for x")
+    explorer.shows("pick the columns of x and of y")
+    expect(explorer.alert).to_have_count(0)
     explorer.choose("Columns of x", "<b>", "=1+1")
     explorer.choose("Columns of y", "<b>")
     explorer.refuses("column '<b>' is in both x and y")
@@ -184,6 +185,9 @@ def upload(explorer):
     explorer.choose("Minus", "=1+1")
     explorer.shows("the centre of <b> - =1+1 and zero")
     explorer.shows("Hotelling")
+    with explorer.box.page.expect_download() as download:
+        explorer.box.get_by_role("link", name="Save this report").click()
+    assert "Hotelling" in download.value.path().read_text(encoding="utf-8")
     explorer.upload("huge.csv", bytes(MAX_BYTES + 1))
     explorer.refuses("past the limit of 50,000,000 bytes")
     explorer.upload(

@@ -1,13 +1,16 @@
 """The upload explorer's form: no change of file or option may quietly change what is tested."""
 
+import base64
 import io
+import threading
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import multindep_nb as mi
-from multindep_nb.viz import upload
+from multindep_nb.core.work import progress
+from multindep_nb.viz import reporter
 
 STUDY = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 4)).round(2), columns=["a", "b", "b0", "a0"])
 STUDY = STUDY.assign(subject=np.arange(30) // 2, arm=np.repeat(["drug", "sham", "none"], 10))
@@ -16,7 +19,7 @@ CSV = STUDY.to_csv(index=False).encode()
 
 @pytest.fixture(autouse=True)
 def no_figure(monkeypatch):
-    monkeypatch.setattr(upload, "answer_png", lambda analysis: "")
+    monkeypatch.setattr(reporter, "answer_png", lambda analysis: "")
 
 
 def explore(source, **choices):
@@ -70,10 +73,59 @@ def test_a_second_file_and_a_column_for_each_subject():
     explorer = explore(
         named[["a", "b"]].T.to_csv().encode(), question="location", has_second=True, transpose=True
     )
-    assert "the second file: no file has been chosen" in explorer.message
+    assert explorer.message == "Next, choose the second file."
     design = named["arm"][::-1].to_csv(index_label="id").encode()
     explorer.controls["second_file"].value = ({"name": "design.csv", "content": design},)
     explorer.controls["groups"].value = "arm"
     assert "with the menus of ids" in explorer.message
     explorer.controls["second_on"].value = "id"
     assert mi.location_test(named[["a", "b"]], named["arm"], n_resamples=99).summary in explorer.view.value
+
+
+def test_a_good_upload_is_greeted_with_the_next_step():
+    explorer = explore(CSV)
+    assert "pick the columns of x and of y" in explorer.view.value and "alert" not in explorer.view.value
+    explorer.controls["x"].value = ["a"]
+    assert explorer.message == "Next, pick the columns of y."
+
+
+def test_a_message_names_the_box():
+    assert (
+        "the box Centre must have one value"
+        in explore(CSV, question="location", mu="1,2,3", x=["a", "b"]).message
+    )
+
+
+def test_a_new_choice_dims_the_old_answer_and_cancels_its_work(monkeypatch):
+    explorer = explore(CSV, y=["b"], x=["a"])
+    began, may_go_on, threads, steps = threading.Event(), threading.Event(), [], []
+    add_answer = reporter.Analysis.add_answer
+
+    def held(analysis):
+        threads.append(threading.current_thread())
+        if analysis.report["x"] == ["a0"]:
+            for step in progress(range(3), "steps"):
+                steps.append(step)
+                began.set()
+                may_go_on.wait(60)
+        add_answer(analysis)
+
+    monkeypatch.setattr(reporter.Analysis, "add_answer", held)
+    monkeypatch.setattr(reporter, "_is_from_browser", lambda: True)
+    explorer.controls["x"].value = ["a0"]
+    assert began.wait(60) and "multindep-stale" in explorer.view._dom_classes
+    assert "Working" in explorer.status.value and "Save" not in explorer.status.value
+    monkeypatch.setattr(reporter, "_is_from_browser", lambda: False)
+    explorer.controls["x"].value = ["b0"]
+    may_go_on.set()
+    threads[0].join(60)
+    assert steps == [0] and "b0 and b" in explorer.view.value and not explorer.view._dom_classes
+
+
+def test_the_saved_report_is_the_one_in_view():
+    explorer = explore(CSV, y=["b"], x=["a"])
+    explorer.controls["reading"].parts["skip_rows"].value = "2"
+    page = base64.b64decode(explorer.status.value.split("base64,")[1].split('"')[0]).decode()
+    assert (
+        page.startswith("<!doctype html>") and "file: Your file (skip rows 2)" in page and " 29 rows)" in page
+    )
