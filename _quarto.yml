@@ -136,6 +136,7 @@ website:
               - core/convert.ipynb
               - core/ties.ipynb
               - core/inputs.ipynb
+              - core/rows.ipynb
               - core/labels.ipynb
               - core/rules.ipynb
               - core/results.ipynb
@@ -147,6 +148,8 @@ website:
             contents:
               - design/design.ipynb
               - design/study.ipynb
+              - design/labels.ipynb
+              - design/covariates.ipynb
               - design/checks.ipynb
               - design/fit.ipynb
               - design/adjust.ipynb
@@ -162,6 +165,7 @@ website:
               - estimators/spreads.ipynb
               - estimators/regression.ipynb
               - scores/distances.ipynb
+              - scores/metrics.ipynb
           - section: Behind the answers
             contents:
               - scores/columns.ipynb

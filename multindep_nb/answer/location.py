@@ -18,7 +18,8 @@ from ..core.inputs import point
 from ..core.names import Seed
 from ..core.results import documented
 from ..design.fit import set_aside, skewness_notes, unequal_spread_notes
-from ..design.study import Study, check_one_sample, in_declared_order, read_study
+from ..design.labels import in_declared_order
+from ..design.study import Study, check_one_sample, read_study
 from ..null.pvalues import Options
 
 # %% auto #0

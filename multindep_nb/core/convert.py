@@ -16,11 +16,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError, function
+from .errors import InputError, LimitError, function
 from .names import Floats
 
 # %% auto #0
-__all__ = ['is_from', 'is_missing', 'as_decimals', 'measurement_advice', 'CodedLabel', 'Columns', 'to_columns']
+__all__ = ['MAX_DENSE', 'is_from', 'is_missing', 'as_decimals', 'measurement_advice', 'is_sparse', 'dense', 'CodedLabel',
+           'Columns', 'to_columns']
 
 # %% ../../nbs/core/convert.ipynb #705469e0
 def is_from(library: str, data: object) -> bool:
@@ -151,8 +152,30 @@ def _frame_columns(data: Any) -> tuple[list[Any], tuple[str, ...] | None]:
     series = [frame.iloc[:, c] for c in range(len(names))] if is_from("pandas", data) else list(frame)
     return series, None if frame is not data and not data.name else names
 
+# %% ../../nbs/core/convert.ipynb #7bb2c1c6
+MAX_DENSE = 100_000_000  # cells, which take 0.8 GB for each copy
+
+
+def is_sparse(data: object) -> bool:
+    """Whether `data` is one of SciPy's sparse matrices or arrays."""
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and bool(sparse.issparse(data))
+
+
+def dense(data: Any, name: str) -> Any:
+    """A sparse matrix as an ordinary array, and anything else as it is."""
+    if not is_sparse(data):
+        return data
+    if (cells := math.prod(data.shape)) > MAX_DENSE:
+        raise LimitError(
+            f"{name} is sparse, and in full would take {8 * cells / 1e9:.1f} GB; keep fewer columns, or "
+            f"pass {name}.toarray() if you have the memory for several copies"
+        )
+    return data.toarray()
+
 
 def _as_array(data: Any, name: str) -> NDArray[Any]:
+    data = dense(data, name)
     if isinstance(data, np.ma.MaskedArray):
         gap = np.array(np.nan, data.dtype) if data.dtype.kind == "f" else np.array(None)
         data = np.where(np.ma.getmaskarray(data), gap, data.data)

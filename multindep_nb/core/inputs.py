@@ -15,11 +15,12 @@ from numpy.typing import ArrayLike, NDArray
 from .convert import is_from, to_columns
 from .errors import InputError, check_choice, function, option
 from .names import Floats
+from .rows import check_same_rows
 from .ties import is_constant, levels, merge_ties
 
 # %% auto #0
-__all__ = ['OMIT', 'Block', 'sorted_columns', 'complete_rows', 'one_block', 'check_same_rows', 'two_blocks', 'check_apart',
-           'same_value_notes', 'shared_columns', 'check_labels', 'point']
+__all__ = ['OMIT', 'Block', 'sorted_columns', 'complete_rows', 'one_block', 'two_blocks', 'check_apart', 'same_value_notes',
+           'shared_columns', 'distance_notes', 'check_labels', 'point']
 
 # %% ../../nbs/core/inputs.ipynb #82403af2
 @dataclass(slots=True)
@@ -57,7 +58,7 @@ class Block:
         """Name some columns, as in "columns 'a', 'b' of x"."""
         names = [repr(self.names[c]) if self.names else str(c) for c in which]
         listed = ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
-        return f"column{'s' * (len(names) > 1)} {listed} of {self.name}"
+        return f"{'columns' if len(names) > 1 else 'column'} {listed} of {self.name}"
 
     def require_rows(self, minimum: int, advice: str = "") -> None:
         """Refuse a block with fewer than `minimum` rows."""
@@ -125,18 +126,6 @@ def one_block(x: ArrayLike, nan_policy: str = "raise") -> Block:
     return complete_rows([Block("x", *to_columns(x, "x"))], nan_policy)[0][0]
 
 # %% ../../nbs/core/inputs.ipynb #77994bb4
-def check_same_rows(x: Any, other: Any, name: str, counts: tuple[int, int]) -> None:
-    if counts[0] != counts[1]:
-        raise InputError(
-            f"x has {counts[0]} rows but {name} has {counts[1]}; each subject needs one row in both"
-        )
-    if is_from("pandas", x) and is_from("pandas", other) and not x.index.equals(other.index):
-        raise InputError(
-            f"the indexes of x and {name} differ, so their rows may not be the same subjects; "
-            f"align them ({name}.loc[x.index]), or pass {name}.to_numpy() to match rows by position"
-        )
-
-
 def two_blocks(x: ArrayLike, y: ArrayLike, nan_policy: str) -> tuple[Block, Block]:
     """Two checked blocks on the same subjects."""
     first, second = Block("x", *to_columns(x, "x")), Block("y", *to_columns(y, "y"))
@@ -169,6 +158,22 @@ def shared_columns(x: Block, y: Block) -> list[tuple[int, int]]:
         return []
     seen = {column.tobytes(): d for d, column in enumerate(y.columns)}
     return [(c, seen[column.tobytes()]) for c, column in enumerate(x.columns) if column.tobytes() in seen]
+
+# %% ../../nbs/core/inputs.ipynb #13756977
+def distance_notes(block: Block) -> list[str]:
+    """A warning, if the block looks like a matrix of distances."""
+    values = block.columns
+    if block.n != block.k or block.n < 4 or np.nan_to_num(values.diagonal()).any():
+        return []
+    values = np.nan_to_num(values)
+    is_triangle = not (np.triu(values).any() and np.tril(values).any())
+    if values.min() < 0 or not (is_triangle or np.allclose(values, values.T, atol=0)):
+        return []
+    return [
+        f"The table {block.name} looks like a matrix of distances, but each column was tested as a measurement. "
+        "If it is one, give " + option("metric", "precomputed") + " to "
+        + function("energy_test", "distance_covariance_test") + "."
+    ]  # fmt: skip
 
 # %% ../../nbs/core/inputs.ipynb #225a3f40
 def check_labels(labels: tuple[str, ...] | None, block: Block, name: str) -> None:

@@ -159,7 +159,8 @@ _GROUPS = """x : array-like or frame, n x p
 _STRATA = """strata : array-like of length n, optional
         The site, block or subject of each row. Rows are compared only within a stratum."""
 _CLUSTERS = """clusters : array-like of length n, optional
-        The subject or litter of each row. The rows of a cluster are dependent, and move together."""
+        The subject or litter of each row. The rows of a cluster are dependent, and move together. With
+        several columns, such as the group and a number within it, a cluster is a combination of them."""
 _OPTIONS = """method : {"asymptotic", "permutation", "exact", "moments", "auto"}
         How to get the p-value: from the large-sample law, from random rearrangements, from all
         rearrangements (small samples only), or from a curve with the first three moments of all
@@ -183,7 +184,7 @@ _ANSWER = """Answer
         `estimate` and `plot`."""
 _GIVEN = """given : array-like or frame, n x r, optional
         Covariates, whose linear effects are removed by a robust fit. Text and categorical columns count as
-        categories."""
+        categories, and dates as days."""
 
 
 def documented(test: _Test) -> _Test:

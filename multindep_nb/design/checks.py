@@ -5,14 +5,28 @@
 # %% ../../nbs/design/checks.ipynb #cc5e6d37
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..core.errors import InputError, function, option
 from ..core.labels import Labels
 from .design import Design
+from .labels import listed, look_alikes
 
 # %% auto #0
 __all__ = ['check_design']
+
+# %% ../../nbs/design/checks.ipynb #537fff2e
+def _refuse_slip(labels: Labels, at_fault: Any, kind: str, fault: str) -> None:
+    """Blame `fault` on the spelling, if one of the labels with the codes `at_fault` looks like another."""
+    names = {labels.names[code] for code in np.unique(at_fault)}
+    for spellings in look_alikes(labels.names):
+        if len(names.intersection(spellings)) >= min(len(names), 2):
+            raise InputError(
+                f"{fault}, and the labels {listed(spellings)} count as different {kind}; if they are one, "
+                "spell them alike, and if not, give them plainly different names"
+            )
 
 # %% ../../nbs/design/checks.ipynb #aef1a301
 def _check_groups(groups: Labels, strata: Labels) -> None:
@@ -34,9 +48,36 @@ def _check_groups(groups: Labels, strata: Labels) -> None:
                 "site belongs to one group, pass its labels as " + option("clusters") + " instead"
             )
         if not compared.all():
-            raise InputError(
-                f"group {groups.names[compared.argmin()]!r} shares no stratum with another group; leave its rows out"
-            )
+            fault = f"group {groups.names[compared.argmin()]!r} shares no stratum with another group"
+            _refuse_slip(groups, compared.argmin(), "groups", fault)
+            raise InputError(fault + "; correct its label if that is a slip, or leave its rows out")
+
+# %% ../../nbs/design/checks.ipynb #c6fb9aba
+_FEW_CROSSING = 0.25  # of the clusters; numbers that start again, or a crossover, involve most of them
+
+
+def _check_nested(clusters: Labels, outer: Labels, kind: str) -> None:
+    """Refuse clusters that have rows in several of the `outer` labels, which are "groups" or "strata"."""
+    crossing = clusters.sums(clusters.varies(outer.codes) * 1.0) > 0
+    if not crossing.any():
+        return
+    inside = np.unique(outer.codes[clusters.codes == crossing.argmax()])
+    fault = f"cluster {clusters.names[crossing.argmax()]!r} has rows in several {kind}"
+    _refuse_slip(outer, inside, kind, fault)
+    fault += f", such as {outer.names[inside[0]]!r} and {outer.names[inside[1]]!r}"
+    joining = f"give both columns, the {kind} and the subjects, as " + option("clusters")
+    if crossing.mean() <= _FEW_CROSSING:
+        raise InputError(
+            f"{fault}, where most have not; correct the label if it is a slip; if different subjects share a "
+            "label, " + joining + f"; if one subject is in several {kind}, keep its rows from only one"
+        )
+    cure = "leave out " + option("strata")
+    if kind == "groups":
+        cure = "pass its labels as " + option("strata") + " instead"
+    raise InputError(
+        f"{fault}; if these are different subjects, whose numbers start again, " + joining
+        + f"; only if the same subject was measured in several {kind}, " + cure
+    )  # fmt: skip
 
 # %% ../../nbs/design/checks.ipynb #9e6c0a5b
 def _check_clusters(clusters: Labels, groups: Labels | None, strata: Labels) -> None:
@@ -45,11 +86,7 @@ def _check_clusters(clusters: Labels, groups: Labels | None, strata: Labels) -> 
             "all rows are in one cluster, so there is nothing to compare it with; if the rows are "
             "independent, leave out " + option("clusters")
         )
-    if (crossing := clusters.varies(strata.codes)).any():
-        raise InputError(
-            f"cluster {clusters.names[clusters.codes[crossing.argmax()]]!r} has rows in several strata, but each "
-            "cluster must lie within one; if the labels start again in each stratum, join the two labels"
-        )
+    _check_nested(clusters, strata, "strata")
     if len(clusters) == len(strata):
         raise InputError(
             "each stratum holds one cluster, so no cluster can move; to compare rows within each, keep "
@@ -57,16 +94,13 @@ def _check_clusters(clusters: Labels, groups: Labels | None, strata: Labels) -> 
         )  # fmt: skip
     if groups is None:
         return
-    if (mixed := clusters.varies(groups.codes)).any():
-        raise InputError(
-            f"cluster {clusters.names[clusters.codes[mixed.argmax()]]!r} has rows in several groups; to compare "
-            "groups within each subject or site, pass its labels as " + option("strata") + " instead"
-        )
+    _check_nested(clusters, groups, "groups")
     if (counts := np.bincount(clusters.first(groups.codes))).min() == 1:
+        fault = f"group {groups.names[counts.argmin()]!r} has only one cluster"
+        _refuse_slip(groups, counts.argmin(), "groups", fault)
         raise InputError(
-            f"group {groups.names[counts.argmin()]!r} has only one cluster, so its effect cannot be told from "
-            "that cluster's own; " + option("clusters") + " should label the subjects, and " + option("groups")
-            + " the treatments"
+            f"{fault}, so its effect cannot be told from that cluster's own; correct its label if that is a "
+            "slip; " + option("clusters") + " should label the subjects, and " + option("groups") + " the treatments"
         )  # fmt: skip
 
 

@@ -11,97 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from ..core.convert import is_from, is_missing, to_columns
-from ..core.errors import InputError, LimitError, option
-from ..core.inputs import OMIT, Block, check_apart, check_same_rows, complete_rows
+from ..core.convert import to_columns
+from ..core.errors import InputError, option
+from ..core.inputs import Block, check_apart, complete_rows, distance_notes
 from ..core.labels import Labels
+from ..core.rows import check_indexes, check_same_rows
 from ..core.ties import merge_ties
 from .checks import check_design
+from .covariates import read_covariates
 from .design import Design
+from .labels import read_labels
 
 # %% auto #0
-__all__ = ['MAX_COVARIATES', 'in_declared_order', 'Study', 'read_study', 'checked', 'check_one_sample', 'paired_differences']
-
-# %% ../../nbs/design/study.ipynb #b43077ba
-def _read_labels(x: Any, n: int, given: Any, name: str, nan_policy: str) -> Labels:
-    labels: Any = np.ma.array(
-        given.to_list() if type(given).__name__ in ("Series", "Index") else given, dtype=object
-    )
-    if labels.ndim == 0 or labels.size != len(labels):
-        raise InputError(f"{name} must hold one label for each row of x, but its shape is {labels.shape}")
-    check_same_rows(x, given, name, (n, len(labels)))
-    kind = {"groups": "group", "strata": "stratum", "clusters": "cluster"}.get(name, name)
-    numbers: dict[Any, int] = {}
-    try:
-        codes = np.array([numbers.setdefault(c, len(numbers)) for c in labels.ravel().tolist()], np.int64)
-    except TypeError:
-        raise InputError(f"a {kind} label must be a single word or number, not a list") from None
-    blank = np.array([is_missing(c) or (isinstance(c, str) and not c.strip()) for c in numbers], bool)[codes]
-    if nan_policy == "raise" and blank.any():
-        raise InputError(f"the {kind} label of row {blank.argmax()} is missing; " + OMIT + " drops such rows")
-    return Labels(np.where(blank, -1, codes), tuple(map(str, numbers)))
-
-
-def in_declared_order(labels: Labels, groups: Any) -> Labels:
-    """The groups in the order of their categories, if they have those."""
-    declared = (
-        [str(c) for c in getattr(getattr(groups, "dtype", None), "categories", ()) if str(c) in labels.names]
-        if hasattr(groups, "isna")
-        else []
-    )
-    if len(declared) != len(labels):
-        return labels
-    return Labels(np.array([declared.index(name) for name in labels.names])[labels.codes], tuple(declared))
-
-# %% ../../nbs/design/study.ipynb #6afdb20e
-MAX_COVARIATES = 200  # the robust fit solves a system of this size for each column, many times
-
-
-def _is_categorical(column: Any) -> bool:
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind not in "OUS":
-        return False
-    declared = str(column.dtype).lower().startswith(("categor", "enum"))
-    return declared or any(isinstance(cell, str) for cell in column)
-
-
-def _covariates(given: Any) -> list[tuple[str, Any]]:
-    """Each covariate with its name."""
-    if is_from("pandas", given) or is_from("polars", given):
-        frame = given if hasattr(type(given), "columns") else given.to_frame()
-        columns = [column for _, column in frame.items()] if is_from("pandas", frame) else list(frame)
-        return [(str(column.name or f"given{c}"), column) for c, column in enumerate(columns)]
-    if type(given).__name__ == "Categorical":
-        return [("given0", given)]
-    table = given if isinstance(given, np.ndarray) else np.array(given, dtype=object)
-    if table.ndim not in (1, 2) or not table.size:
-        raise InputError("given must be a table of covariates, with one row for each row of x")
-    return [(f"given{c}", column) for c, column in enumerate(table.reshape(len(table), -1).T)]
-
-
-def _read_given(x: Any, n: int, given: Any, nan_policy: str) -> Block:
-    columns, names, terms = [], list[str](), list[str]()
-    for name, column in _covariates(given):
-        check_same_rows(x, column, "given", (n, len(column)))
-        if not _is_categorical(column):
-            columns.append(to_columns(column, "given").values[0])
-            names.append(name)
-            terms.append(name)
-            continue
-        labels = _read_labels(x, n, column, "given", nan_policy)
-        present = np.unique(labels.codes[labels.codes >= 0]).tolist()
-        terms.append(f"{name} ({len(present)} categories)")
-        for code in (present[1:] or present)[: MAX_COVARIATES + 1]:
-            columns.append(np.where(labels.codes < 0, np.nan, labels.codes == code))
-            names.append(f"{name} = {labels.names[code]}")
-    if not columns:
-        raise InputError("given has no columns")
-    if len(columns) > MAX_COVARIATES:
-        raise LimitError(
-            f"given has over {MAX_COVARIATES} covariates or categories; pass a column of many categories as "
-            + option("strata")
-        )
-    note = f"Adjusted for {', '.join(terms)}. Only linear, additive effects were removed."
-    return Block("given", np.array(columns), tuple(names), notes=(note,))
+__all__ = ['Study', 'read_study', 'checked', 'check_one_sample', 'paired_differences']
 
 # %% ../../nbs/design/study.ipynb #c260ff34
 @dataclass(frozen=True)
@@ -135,16 +57,21 @@ def read_study(nan_policy: str, **arguments: Any) -> Study:
     x, n = given["x"], blocks["x"].n
     if "y" in blocks:
         check_same_rows(x, given["y"], "y", (n, blocks["y"].n))
+    read, doubts = {}, [note for block in blocks.values() for note in distance_notes(block)]
+    for name in ("groups", "strata", "clusters"):
+        if name in given:
+            read[name], more = read_labels(x, n, given[name], name, nan_policy)
+            doubts += more
     if "given" in given:
-        blocks["given"] = _read_given(x, n, given["given"], nan_policy)
-    names = [name for name in ("groups", "strata", "clusters") if name in given]
-    read = [_read_labels(x, n, given[name], name, nan_policy) for name in names]
-    blank = np.any([labels.codes < 0 for labels in read], axis=0) if read else False
+        blocks["given"] = read_covariates(x, n, given["given"], nan_policy, read.get("clusters"))
+    check_indexes(given)
+    blocks["x"].notes += tuple(doubts)
+    blank = np.any([labels.codes < 0 for labels in read.values()], axis=0) if read else False
     complete, missing = complete_rows(list(blocks.values()), nan_policy, blank)
     for first, second in combinations(complete, 2):
         check_apart(first, second)
     blocks = dict(zip(blocks, complete, strict=True))
-    found = {name: labels.take(~missing) for name, labels in zip(names, read, strict=True)}
+    found = {name: labels.take(~missing) for name, labels in read.items()}
     n, covariates = blocks["x"].n, blocks.get("given")
     design = Design(
         strata=found.get("strata") or Labels.one(n),

@@ -37,6 +37,7 @@ def tidy(cell: str) -> str:
     """`cell` without its invisible parts."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b\u200e\u200f]", "", cell))
+        cell = re.sub("[\u00a0\u2007\u2009\u202f]", " ", cell)
     return cell.strip().strip("\0\x1a ")
 
 

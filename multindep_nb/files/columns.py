@@ -175,7 +175,8 @@ def select_blocks(
 # %% ../../nbs/files/columns.ipynb #6e192425
 def _covariate(table: pd.DataFrame, name: str, notes: list[str]) -> "pd.Series[Any]":
     column = table[name]
-    if isinstance(column.dtype, pd.CategoricalDtype) or name in table.attrs.get("numerals", {}):
+    is_code = name in table.attrs.get("numerals", {}) and 2 * column.nunique() <= column.count()
+    if isinstance(column.dtype, pd.CategoricalDtype) or is_code:
         return column
     if pd.api.types.is_numeric_dtype(column) or 2 * sum(map(is_number, column.dropna())) > column.count():
         return _numbers(table, name, notes)

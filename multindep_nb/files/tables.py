@@ -130,10 +130,6 @@ def _to_frame(
             attrs[key][name] = [layout.rows[fact], str(cells[fact])] if key.startswith("first") else fact
         if (gaps := pd.isna(columns[name])).any():
             attrs["first_missing"][name] = layout.rows[gaps.argmax()]
-        if types.get(name) == "text" and missing is None:
-            for word in sorted(MISSING_LABELS.intersection(cells) - {"", *labels.get(name, ())})[:1]:
-                note = f"Column {name!r} has the text {word!r}, which the file does not declare missing; if it is, give "
-                notes.append(note + option("missing", [word]) + ".")
     frame = pd.DataFrame(columns, index=list(map(str, layout.row_names)) if layout.row_names else None)
     for name in labels.keys() & set(frame):
         frame[name] = labelled(frame[name], labels[name])

@@ -17,7 +17,8 @@ from ..null.cautions import matrix_caution, unevenness
 from ..null.combine import matched, matrix_steps
 from ..null.moments import Pearson3, matrix_moments
 from ..null.pvalues import Plan, Statistic, refer, rescaled
-from ..scores.distances import Measured, Metric, centred_matrix
+from ..scores.distances import Measured, centred_matrix
+from ..scores.metrics import Metric
 
 # %% auto #0
 __all__ = ['distance_covariance_test']

@@ -47,7 +47,7 @@ class _Call:
         self.dtype = self.kinds[0].dtype if hasattr(self.kinds[0], "dtype") else self.kinds[1].dtype
         self.vector = context.get_value_type(_Lanes(self.dtype))
         compile_for_size(context, builder)  # a function that uses lanes is vectorized already
-        self.flags = ["contract"] + ["arcp", "afn"] * (self.dtype == types.float32)
+        self.flags = ["contract", "arcp", "afn"] if self.dtype == types.float32 else ["contract"]
 
     def lanes(self, position: int) -> Any:
         """An argument, copied into every lane if it is a plain number."""

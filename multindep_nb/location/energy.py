@@ -18,7 +18,8 @@ from ..kernels.matrices import group_sums
 from ..null.cautions import matrix_caution, unevenness
 from ..null.moments import Pearson3, matrix_moments
 from ..null.pvalues import Plan, Statistic, refer, rescaled
-from ..scores.distances import Measured, Metric, centred_matrix
+from ..scores.distances import Measured, centred_matrix
+from ..scores.metrics import Metric
 
 # %% auto #0
 __all__ = ['energy_test']

@@ -27,7 +27,7 @@ from multindep_nb.core.errors import (
 from ..core.frames import Estimates
 from ..core.results import is_bound
 from .cells import QUESTIONS, SHOWN, Report, plain, records
-from .question import Question, similar_labels
+from .question import Question
 
 # %% auto #0
 __all__ = ['MOST_ROWS', 'MOST_COVARIANCES', 'Analysis']
@@ -107,7 +107,7 @@ class Analysis:
 
     def __init__(self, question: Question, notes: Iterable[str], wording: Callable[[Advice], str]) -> None:
         self.question, self._wording = question, wording
-        self._notes = self._worded([*notes, *similar_labels(question)])
+        self._notes = self._worded(notes)
         self.report: Report = question.settings() | {"notes": list(self._notes)}
 
     def _worded(self, notes: Iterable[str]) -> list[str]:

@@ -5,8 +5,6 @@
 # %% ../../nbs/report/question.ipynb #69432b6b
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,16 +23,9 @@ from ..location.compare import ALL_ONE_SAMPLE_TESTS, ALL_SEVERAL_SAMPLE_TESTS, c
 from .cells import Report
 
 # %% auto #0
-__all__ = ['Choices', 'DESIGN', 'offered_tests', 'Question', 'similar_labels', 'read_question']
+__all__ = ['Choices', 'DESIGN', 'offered_tests', 'Question', 'read_question']
 
 # %% ../../nbs/report/question.ipynb #39422ac1
-def _joined(frame: pd.DataFrame) -> pd.Series[Any]:
-    if frame.shape[1] == 1:
-        return frame.iloc[:, 0]
-    labels = [str(tuple(map(str, row))) for row in frame.itertuples(index=False)]
-    return pd.Series(labels, frame.index).where(frame.notna().all(axis=1))
-
-
 def _differences(columns: pd.DataFrame, minus: pd.DataFrame) -> pd.DataFrame:
     if minus.shape[1] != columns.shape[1]:
         raise InputError(
@@ -96,7 +87,7 @@ class Question:
             "rng": self.seed,
             "nan_policy": self.nan_policy,
         }
-        found |= {name: _joined(frames[name]) for name in ("strata", "clusters") if name in frames}
+        found |= {name: frames[name] for name in ("strata", "clusters") if name in frames}
         found |= {name: frames[name] for name in ("x", "y", "given") if name in frames}
         if self.is_location:
             x = _differences(frames["columns"], frames["minus"]) if "minus" in frames else frames["columns"]
@@ -114,27 +105,6 @@ class Question:
         return (compare_location if self.is_location else compare_independence)(
             **self._arguments, tests=tests
         )
-
-# %% ../../nbs/report/question.ipynb #eef28147
-def similar_labels(question: Question) -> list[str]:
-    """A note on each set of labels in one column that differ only in capitals, spaces or a final stop."""
-    kinds = {"strata": "strata", "clusters": "clusters", "given": "categories"}
-    columns = [] if question.groups is None else [("groups", question.groups)]
-    columns += [
-        (kinds[role], frame[name])
-        for role, frame in question.frames.items()
-        if role in kinds
-        for name in frame
-    ]
-    notes = []
-    for kind, column in columns:
-        alike: dict[str, list[str]] = {}
-        for label in () if pd.api.types.is_numeric_dtype(column) else map(str, column.dropna().unique()):
-            key = re.sub(r"[\s_]|[.,]$", "", unicodedata.normalize("NFKC", label).casefold())
-            alike.setdefault(key, []).append(label)
-        pairs = [" and ".join(map(repr, group)) for group in alike.values() if len(group) > 1]
-        notes += [f"The labels {pair} were counted as different {kind}." for pair in pairs[:10]]
-    return notes
 
 # %% ../../nbs/report/question.ipynb #c9cac099
 Choices: TypeAlias = Mapping[str, str | Sequence[str]]

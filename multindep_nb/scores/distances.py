@@ -6,12 +6,11 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from ..core.convert import is_from, to_columns
+from ..core.convert import is_from, is_sparse, to_columns
 from ..core.errors import InputError, LimitError, function
 from ..core.inputs import Block
 from ..core.labels import Labels
@@ -20,13 +19,13 @@ from ..core.work import run_tasks
 from ..design.adjust import adjusted
 from ..design.design import Design
 from ..estimators.scores import rank_scores
+from .metrics import Metric, by_metric, checked_distances, usual_name
 
 # %% auto #0
-__all__ = ['MAX_ROWS', 'Metric', 'Measured', 'euclidean', 'centred_matrix', 'bounded_distances']
+__all__ = ['MAX_ROWS', 'Measured', 'euclidean', 'centred_matrix', 'bounded_distances']
 
 # %% ../../nbs/scores/distances.ipynb #7a0678d8
 MAX_ROWS = 10_000
-Metric: TypeAlias = str | Callable[[Floats, Floats], float]
 
 
 def _check_size(n: int) -> None:
@@ -40,34 +39,25 @@ def _check_size(n: int) -> None:
 def _precomputed(data: Any, name: str) -> Floats:
     from scipy.spatial.distance import squareform
 
+    if is_sparse(data):
+        raise InputError(
+            f"{name} is sparse, and a distance that it leaves out is not always zero; if it holds them all, "
+            f"pass {name}.toarray()"
+        )
     matrix = to_columns(data, name).values
     if len(matrix) == 1 and ((1 + 8 * matrix.size) ** 0.5).is_integer():  # as scipy's pdist returns them
         _check_size(round((2 * matrix.size) ** 0.5 + 0.5))
         matrix = np.asarray(squareform(matrix[0]), np.float64)
-    if matrix.shape[0] != matrix.shape[1]:
-        raise InputError(
-            f"{name} must be a square matrix of distances, not {matrix.shape[1]} x {len(matrix)}"
-        )
-    _check_size(len(matrix))
-    if not np.isfinite(matrix).all():
-        raise InputError(
-            f"{name} has a missing or infinite distance; leave out that subject's row and column"
-        )
-    slack = 1e-6 * np.abs(matrix).max()
-    if matrix.min() < -slack or matrix.diagonal().max() > slack or np.abs(matrix - matrix.T).max() > slack:
-        raise InputError(
-            f"{name} is not a matrix of distances, which is symmetric, not negative, and zero on its diagonal; "
-            "if it holds similarities, subtract them from their largest"
-        )
-    return (matrix + matrix.T) / 2
+    _check_size(min(matrix.shape))
+    return checked_distances(matrix, data, name)
 
 # %% ../../nbs/scores/distances.ipynb #5e709522
 class Measured:
     """A block with its metric. `rows` is what the input check should see."""
 
     def __init__(self, data: Any, name: str, metric: Metric) -> None:
-        self.rows, self.metric, self.matrix = data, metric, None
-        if metric == "precomputed":
+        self.rows, self.metric, self.matrix = data, usual_name(metric), None
+        if self.metric == "precomputed":
             self.matrix = _precomputed(data, name)
             self.rows = np.arange(len(self.matrix))
             if is_from("pandas", data) and data.ndim == 2:
@@ -84,7 +74,7 @@ class Measured:
         elif self.metric == "euclidean" and (varies := design.strata.varies(block.columns).any(axis=1)).any():
             matrix = euclidean(adjusted(block.take(varies), design, "row").columns)
         else:
-            matrix = _by_metric(block, self.metric)
+            matrix = by_metric(block, self.rows, self.metric)
         if not (matrix[0].any() or matrix.any()):  # the first row nearly always settles it
             raise InputError(f"all the rows of {block.name} are the same, so every distance is zero")
         return matrix
@@ -105,29 +95,6 @@ def euclidean(columns: Floats) -> Floats:
         band *= unit
 
     list(run_tasks(measure, range(0, len(rows), height), "distances"))
-    return matrix
-
-
-def _by_metric(block: Block, metric: Any) -> Floats:
-    from scipy.spatial.distance import pdist, squareform
-
-    if metric in ("braycurtis", "jensenshannon") and block.columns.min() < 0:
-        raise InputError(
-            f"the metric {metric!r} is for counts or shares, but {block.name} has negative values"
-        )
-    try:
-        with np.errstate(all="ignore"):
-            matrix = np.asarray(squareform(pdist(np.ascontiguousarray(block.columns.T), metric)), np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f'metric must be "precomputed", or one that scipy\'s pdist can apply to {block.name}: {error}'
-        ) from None
-    if (bad := ~np.isfinite(matrix) | (matrix < -1e-12)).any():
-        first, second = np.argwhere(bad)[0]
-        raise InputError(
-            f"the metric gives no distance between rows {first} and {second} of {block.name}, as happens to "
-            "rows of zeros; leave such rows out, or choose another metric"
-        )
     return matrix
 
 

@@ -84,10 +84,12 @@ def test_declared_text_stays_text(saved, kind):
     columns = {"id": ["1.1", "1.10", "01", "1"], "land": ["NA", "ZA", "", "NA"], "x": ["1.5", "2", "7", "-3"]}
     table = mi.read_table(content := saved(kind, columns))
     assert table.fillna("").to_dict("list") == columns
-    assert table["land"].isna().sum() == 1 and "missing=['NA']" in table.attrs["notes"][0]
+    assert table["land"].isna().sum() == 1
     assert mi.read_table(content, missing=["NA"])["land"].isna().sum() == 3
     assert select_blocks(table, {"x": "x"})[0][0]["x"].tolist() == [1.5, 2, 7, -3]
-    assert design(table, "given", "id").tolist() == design(table, "clusters", "id").tolist() == columns["id"]
+    assert design(table, "clusters", "id").tolist() == columns["id"]
+    assert design(table, "given", "x").tolist() == [1.5, 2, 7, -3]
+    assert design(pd.concat([table, table], ignore_index=True), "given", "id").tolist() == columns["id"] * 2
 
 
 def test_codes_of_text_keep_their_labels(saved):

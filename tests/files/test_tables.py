@@ -50,6 +50,7 @@ FORMS = {
     "unicode minus": CLEAN.replace("-", "\u2212"),
     "full-width digits": CLEAN.replace("1.5", "１．５"),
     "quoted and padded": CLEAN.replace("1.5", ' " 1.5" ').replace("mass", " mass\u00a0"),
+    "a space that does not break": CLEAN.replace("San ", "San\u00a0"),
     "decomposed accents": CLEAN.replace("ö", "o\u0308"),
     "windows line ends": CLEAN.replace("\n", "\r\n"),
     "old mac line ends": CLEAN.replace("\n", "\r"),
