@@ -178,6 +178,7 @@ website:
               - location/columns.ipynb
               - location/shifts.ipynb
               - answer/result.ipynb
+              - answer/wording.ipynb
               - answer/choice.ipynb
               - answer/tables.ipynb
               - answer/relations.ipynb

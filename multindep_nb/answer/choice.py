@@ -56,7 +56,7 @@ def _obstacle(scored: Scored, term: Groups) -> str:
     """What is known beforehand to rule out the full Brunner-Munzel test; empty if nothing is."""
     block, sizes = scored.block, term.labels.sizes
     if not term.is_free:
-        return "this form takes strata, clusters and covariates"
+        return "the design of the study restricts which rows can be compared"
     if sizes.min() < GROUP_ROWS_FOR_WALD * block.k or block.k * (len(sizes) - 1) > MOST_EFFECTS:
         return "the groups are small for so many columns"
     if block.n > ALL_PAIRS:
@@ -86,5 +86,8 @@ def compare_groups(study: Study, scored: Scored, options: Options) -> tuple[Test
         except InputError:
             obstacle = NO_SHAPE
     result, data = trace_test(study, scored, *options)
-    signs = "the signs of single columns" if data.z is None else "spatial signs"
-    return result, f"It allows unequal spreads, and uses {signs} with no inverse matrix, since {obstacle}"
+    how = "column by column" if data.z is None else "on all the columns together"
+    return (
+        result,
+        f"It allows unequal spreads, and compares rows {how} in a way that holds its level when {obstacle}",
+    )

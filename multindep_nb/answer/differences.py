@@ -6,27 +6,33 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .choice import compare_groups
 from .result import Question
-from .tables import column_table, interval_table, pvalue_table
-from ..core.errors import InputError, LimitError, message_of
+from multindep_nb.answer.tables import (
+    Pair,
+    column_table,
+    interval_table,
+    largest_shifts,
+    pair_table,
+)
+from .wording import LEVEL, clearest, groups_named, named, shift_sentence, with_interval
 from ..core.names import Floats
 from ..core.results import TestResult
-from ..core.rules import ROWS_FOR_OWN_CLIP
-from ..core.work import progress
+from ..core.rules import ROWS_FOR_OWN_CLIP, UNITS_FOR_WELCH
 from ..design.fit import set_aside
 from ..design.study import Study, checked
 from ..design.terms import Groups
+from ..design.units import fewest_units
 from ..location.columns import flipped_residuals, group_family, signed_family
-from ..location.shifts import Shifts, fit_shifts, shift_intervals
+from ..location.shifts import Shifts, fit_shifts, least_t_pvalue, shift_intervals
 from ..null.pvalues import Options
-from ..null.step_down import Family, holm
+from ..null.step_down import Family, step_down
 from ..scores.columns import Scored, signed_column_ranks
 
 if TYPE_CHECKING:
@@ -46,6 +52,25 @@ class Centre(Question):
     def null_value(self) -> Floats:
         return self.mu
 
+    @property
+    def subject(self) -> str:
+        target = "zero"
+        if self.mu.any():
+            target = f"{self.mu[0]:g}" if (self.mu == self.mu[0]).all() else "the given point"
+        return f"a difference between the centre of {named(self.study.x)} and {target}"
+
+    def main_finding(self, kind: str) -> str:
+        block, found = self.study.x, shift_intervals(self.study, self.fit, 1 - LEVEL, self.options.seed)
+        if (c := clearest(found, self.mu)) is None:
+            return ""
+        size = with_interval(found.estimates[c], found.low[c], found.high[c], block.k)
+        side = f"{'above' if found.estimates[c] > self.mu[c] else 'below'} {self.mu[c]:g}"
+        return (
+            f"The centre is {side}, at {size}."
+            if block.k == 1
+            else f"Most clearly, {block.labels[c]} is {side}, at {size}."
+        )
+
     @cached_property
     def fit(self) -> Shifts:
         return fit_shifts(self.study)
@@ -58,10 +83,13 @@ class Centre(Question):
     def family(self) -> Family:
         return signed_family(self.scores, self.study.design)
 
-    def by_column(self, result: TestResult, kind: str | None) -> DataFrame:
+    def by_column(self, result: TestResult, kind: str | None, adjust: str) -> DataFrame:
         columns = {"column": np.array(self.study.x.labels, object), "shift": self.fit.effects[0] - self.mu}
         family = self.family()
-        return column_table(columns, family.observed(), family, result, self.options)
+        statistics = family.observed()
+        return column_table(
+            columns, statistics, step_down(statistics, family, result.test, self.options), result, adjust
+        )
 
     def estimate(self, kind: str | None, level: float) -> DataFrame:
         found = shift_intervals(self.study, self.fit, level, self.options.seed)
@@ -92,43 +120,50 @@ class Difference(Question):
     def family(self) -> Family:
         return group_family(self.scored, self.term)
 
-    def by_column(self, result: TestResult, kind: str | None) -> DataFrame:
-        effects, options, family = self.fit.effects, self.options, self.family()
-        ends = np.sort([effects.argmax(axis=0), len(effects) - 1 - effects[::-1].argmin(axis=0)], axis=0)
-        first, second = np.take_along_axis(effects, ends, 0)
-        names, labels = np.array(self.term.labels.names, object)[ends], np.array(self.study.x.labels, object)
-        columns = {"column": labels, "shift": first - second, "first": names[0], "second": names[1]}
+    @property
+    def subject(self) -> str:
+        return f"a difference in {named(self.study.x)} between {groups_named(self.term.labels)}"
+
+    def main_finding(self, kind: str) -> str:
+        block, found = self.study.x, shift_intervals(self.study, self.fit, 1 - LEVEL, self.options.seed)
+        return shift_sentence(found, self.term.labels, [named(block)] if block.k == 1 else block.labels)
+
+    def by_column(self, result: TestResult, kind: str | None, adjust: str) -> DataFrame:
+        options, family = self.options, self.family()
         flipped = flipped_residuals(self.scored, self.term, family, self.fit.residuals)
         if flipped and options.method == "exact":
             options = options._replace(method="auto")
-        return column_table(columns, family.observed(), flipped or family, result, options)
+        statistics, columns = (
+            family.observed(),
+            largest_shifts(self.study.x, self.term.labels, self.fit.effects),
+        )
+        return column_table(
+            columns,
+            statistics,
+            step_down(statistics, flipped or family, result.test, options),
+            result,
+            adjust,
+        )
+
+    def _pair(self, first: int, second: int) -> Pair:
+        groups, numbered = self.term.labels, replace(self.study.x, names=None)  # two columns may share a name
+        rows = replace(self.study, x=numbered).take(np.isin(groups.codes, [first, second]))
+        own = self.of(set_aside(checked(rows)), self.options)
+        result, _ = compare_groups(own.study, own.scored, self.options)
+        c = numbered.labels.index(own.study.x.labels[own.family().observed().argmax()])
+        cells: dict[str, Any] = {"first": groups.names[first], "second": groups.names[second]}
+        cells |= {
+            "column": self.study.x.labels[c],
+            "shift": self.fit.effects[first, c] - self.fit.effects[second, c],
+        }
+        can_continue = fewest_units(own.study.design, own.term.labels) >= UNITS_FOR_WELCH
+        return Pair(cells, result, (lambda: least_t_pvalue(own.study, own.fit)) if can_continue else None)
 
     def by_pair(self, result: TestResult) -> DataFrame:
-        groups, rows, notes = self.term.labels, [], list[str]()
-        for pair in progress(list(combinations(range(len(groups)), 2)), "pairs of groups"):
-            first, second = (groups.names[g] for g in pair)
-            try:
-                own = self.of(set_aside(checked(self.study.take(np.isin(groups.codes, pair)))), self.options)
-                pvalue = compare_groups(own.study, own.scored, self.options)[0].pvalue
-            except LimitError:
-                raise
-            except InputError as error:
-                notes.append(f"Left out {first} and {second}: " + message_of(error) + ".")
-                continue
-            best = own.family().observed().argmax()
-            shift = fit_shifts(replace(own.study, x=own.study.x.take([best]))).effects[1, 0]
-            shift *= -1 if own.term.labels.names[0] == first else 1
-            rows.append((first, second, own.study.x.labels[best], shift + 0.0, pvalue))
-        if not rows:
-            raise InputError("no pair of groups can be tested alone. " + notes[0])
-        found = dict(
-            zip(["first", "second", "column", "shift", "pvalue"], zip(*rows, strict=True), strict=True)
+        names, pairs = self.term.labels.names, combinations(range(len(self.term.labels)), 2)
+        return pair_table(
+            {f"{names[g]} and {names[h]}": partial(self._pair, g, h) for g, h in pairs}, result.pvalue
         )
-        pvalues = np.array(found.pop("pvalue"))
-        notes.insert(
-            0, "Each pair was tested on its own rows, and the p-values were adjusted by Holm's method."
-        )
-        return pvalue_table(found, holm(pvalues), -pvalues, result.pvalue, notes)
 
     def estimate(self, kind: str | None, level: float) -> DataFrame:
         groups, found = self.term.labels, shift_intervals(self.study, self.fit, level, self.options.seed)

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .relations import Relation
-from .result import LEVEL, Answer, answered, named
+from .result import Answer, answered
+from .wording import LEVEL, named
 from ..core.errors import check_choice
 from ..core.names import Floats, Seed
 from ..core.results import documented

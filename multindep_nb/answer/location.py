@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .choice import compare_groups, one_sample
 from .differences import Centre, Difference
-from .result import Answer, answered, named
+from .result import Answer, answered
 from ..core.errors import InputError
 from ..core.inputs import point
 from ..core.names import Seed
@@ -44,7 +44,7 @@ def location_test(
         One row for each subject or visit. 1-D means one column.
     groups : array-like of length n, optional
         The label of each row's group. Shifts are from the first group: the first category of a pandas
-        Categorical, or else the group of the first row.
+        Categorical, or else the group of the first row, even if that row is dropped.
     mu : number, or array-like of length p, optional
         With no groups, the point about which the null hypothesis makes the rows symmetric; by default the origin.
     {given}
@@ -56,7 +56,7 @@ def location_test(
     >>> import multindep_nb as mi
     >>> skulls = mi.datasets.skulls()
     >>> print(mi.location_test(skulls[["mb", "bh", "bl", "nh"]], skulls["epoch"]).summary)
-    There is evidence of a difference between the 5 groups in the centre of (mb, bh, bl, nh) ...
+    There is evidence of a difference in (mb, bh, bl, nh) between the 5 levels of epoch ...
     """
     options = Options.checked(method, n_resamples, rng)
     if groups is not None and mu is not None:
@@ -69,7 +69,7 @@ def location_test(
     question = Difference.of(
         set_aside(replace(study, groups=in_declared_order(study.groups, groups))), options
     )
-    study, names = question.study, question.term.labels.names
+    study = question.study
     result, why = compare_groups(study, question.scored, options)
     notes = (
         *result.notes,
@@ -77,9 +77,7 @@ def location_test(
         *question.scored.misfit_notes(),
         *unequal_spread_notes(study),
     )
-    who = f"groups {names[0]} and {names[1]}" if len(names) == 2 else f"the {len(names)} groups"
-    finding = f"a difference between {who} in the centre of {named(study.x)}"
-    return answered(replace(result, notes=notes), question, finding, "shift", why + ".")
+    return answered(replace(result, notes=notes), question, question.subject, "shift", why + ".")
 
 # %% ../../nbs/answer/location.ipynb #988e7d1b
 def _about_a_point(whole: Study, point_tested: ArrayLike | None, options: Options) -> Answer:
@@ -92,6 +90,4 @@ def _about_a_point(whole: Study, point_tested: ArrayLike | None, options: Option
     question = Centre(study, options, mu[~constant])
     result, why = one_sample(study, question.mu, options)
     result = replace(result, notes=(*result.notes, *skewness_notes(study)))
-    target = "the given point" if question.mu.any() else "zero"
-    finding = f"a difference between the centre of {named(study.x)} and {target}"
-    return answered(result, question, finding, "shift", why + ".")
+    return answered(result, question, question.subject, "shift", why + ".")

@@ -13,13 +13,15 @@ import numpy as np
 
 from .result import Question
 from .tables import column_table
+from .wording import LEVEL, named, with_interval
 from ..core.errors import function
 from ..core.names import Floats
 from ..core.results import TestResult
 from ..design.study import Study
 from ..design.terms import Partner
-from ..independence.columns import PATTERNS, pair_family, pair_patterns
-from ..independence.strength import canonical, strength
+from ..independence.columns import PATTERNS, pair_family, pair_patterns, strongest_pair
+from ..independence.strength import Canonical, canonical, strength
+from ..null.step_down import step_down
 from ..scores.trend import Trend
 
 if TYPE_CHECKING:
@@ -38,6 +40,23 @@ class Relation(Question):
     y: Trend
     generator: np.random.Generator
 
+    @property
+    def subject(self) -> str:
+        return "a relation between {} and {}".format(*map(named, self.study.blocks))
+
+    @property
+    def called(self) -> str:
+        return "independence_test"
+
+    def main_finding(self, kind: str) -> str:
+        (x, y), pair = self.study.blocks, strongest_pair(self.x.columns, self.y.columns, 1 - LEVEL)
+        if kind != "trend" or pair.low <= 0 <= pair.high:
+            return ""
+        start, way = "Thus" if x.k * y.k == 1 else "Most clearly,", "rise" if pair.value > 0 else "fall"
+        size = with_interval(*pair[2:], x.k * y.k)
+        first, second = named(x) if x.k == 1 else x.labels[pair.x], named(y) if y.k == 1 else y.labels[pair.y]
+        return f"{start} {second} tends to {way} as {first} rises, with a rank correlation of {size}."
+
     def column_scores(self, kind: str | None) -> tuple[Floats, Floats]:
         """For each block, the ranks of its columns, and their squares unless `kind` is a trend: kinds x columns x rows."""
         x, y = self.x.columns, self.y.columns
@@ -45,7 +64,7 @@ class Relation(Question):
             return x.ranks[None], y.ranks[None]
         return np.array([x.ranks, x.squares]), np.array([y.ranks, y.squares])
 
-    def by_column(self, result: TestResult, kind: str | None) -> DataFrame:
+    def by_column(self, result: TestResult, kind: str | None, adjust: str) -> DataFrame:
         (x, y), (a, b) = self.study.blocks, self.column_scores(kind)
         found, family = pair_patterns(a, b).reshape(-1, x.k * y.k), pair_family(a, b, self.term)
         columns: dict[str, Any] = {
@@ -58,7 +77,10 @@ class Relation(Question):
                 "pattern": PATTERNS[np.abs(found).argmax(axis=0)],
                 "strength": np.abs(found).max(axis=0),
             }
-        return column_table(columns, family.observed(), family, result, self.options)
+        statistics = family.observed()
+        return column_table(
+            columns, statistics, step_down(statistics, family, result.test, self.options), result, adjust
+        )
 
     def estimate(self, kind: str | None, level: float) -> DataFrame:
         from multindep_nb.core.frames import Estimates
@@ -79,21 +101,24 @@ class Relation(Question):
         if found.rows < self.study.x.n:
             notes.append(f"It was estimated from {found.rows:,} rows, chosen at random.")
         table.attrs["notes"] = notes
-        if self.x.is_round and self.y.is_round:
-            table.canonical, table.loadings = _canonical_tables(
-                self.study, *canonical(self.x, self.y, self.term, rng)
+        if not (self.x.is_round and self.y.is_round):
+            notes.append(
+                "A block has too many columns for canonical pairs, so these are the pairs that covary most."
             )
+        table.canonical, table.loadings, table.scores = _pair_tables(
+            self.study, canonical(self.x, self.y, self.term, rng)
+        )
         return table
 
 # %% ../../nbs/answer/relations.ipynb #cc10581a
-def _canonical_tables(
-    study: Study, values: Floats, chance: Floats, loadings: Floats
-) -> tuple[DataFrame, DataFrame]:
+def _pair_tables(study: Study, found: Canonical) -> tuple[DataFrame, DataFrame, DataFrame]:
     import pandas as pd
 
-    pairs = pd.RangeIndex(1, len(values) + 1, name="pair")
+    pairs = pd.RangeIndex(1, len(found.correlations) + 1, name="pair")
     columns = [(block.name, label) for block in study.blocks for label in block.labels]
-    index = pd.MultiIndex.from_tuples(columns, names=["block", "column"])
-    return pd.DataFrame({"correlation": values, "chance": chance}, pairs), pd.DataFrame(
-        loadings, index, pairs
+    sides = pd.MultiIndex.from_product([["x", "y"], pairs], names=["block", "pair"])
+    return (
+        pd.DataFrame({"correlation": found.correlations, "chance": found.chance}, pairs),
+        pd.DataFrame(found.loadings, pd.MultiIndex.from_tuples(columns, names=["block", "column"]), pairs),
+        pd.DataFrame(found.scores, columns=sides),
     )

@@ -6,15 +6,18 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
+from .tables import ADJUSTMENTS
+from .wording import LEVEL, methods_paragraph, sentence
 from ..core.display import Description
-from ..core.errors import InputError, check_probability, function
-from ..core.inputs import Block
-from ..core.names import ALL_TITLES, Floats
-from ..core.results import TestResult, describe, is_bound
-from ..design.design import Design, in_words
+from ..core.errors import InputError, check_choice, check_probability, function
+from ..core.names import Floats
+from ..core.results import TestResult, describe
+from ..core.rules import CELLS_FOR_A_FINDING
 from ..design.study import Study
 from ..null.pvalues import Options
 
@@ -23,7 +26,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 # %% auto #0
-__all__ = ['LEVEL', 'Question', 'named', 'sentence', 'Answer', 'answered']
+__all__ = ['Question', 'Answer', 'answered']
 
 # %% ../../nbs/answer/result.ipynb #62aa7f55
 @dataclass(frozen=True, eq=False)
@@ -34,7 +37,7 @@ class Question(ABC):
     options: Options
 
     @abstractmethod
-    def by_column(self, result: TestResult, kind: str | None) -> DataFrame:
+    def by_column(self, result: TestResult, kind: str | None, adjust: str) -> DataFrame:
         """The table of columns, after a test that gave `result` and found `kind`."""
 
     def by_pair(self, result: TestResult) -> DataFrame:
@@ -48,34 +51,27 @@ class Question(ABC):
         """The size of the effect, with intervals at `level`, after a test that found `kind`."""
 
     @property
+    @abstractmethod
+    def subject(self) -> str:
+        """What was tested for, such as "a relation between x and y"."""
+
+    @property
+    def called(self) -> str:
+        """The function that asks this question."""
+        return "location_test"
+
+    @abstractmethod
+    def main_finding(self, kind: str) -> str:
+        """A sentence on the direction and the size of a finding of this `kind`; empty if none stands out."""
+
+    def remarks(self) -> list[str]:
+        """Any sentences that the summary adds, whatever was found."""
+        return []
+
+    @property
     def null_value(self) -> Floats | float:
         """What the estimates would be if the null hypothesis were true."""
         return 0.0
-
-# %% ../../nbs/answer/result.ipynb #7676e127
-LEVEL = 0.05
-
-
-def named(block: Block) -> str:
-    """A block's columns, as a sentence would name them."""
-    if block.names is None or block.k > 4:
-        return block.name if block.k == 1 else f"the {block.k:,} columns of {block.name}"
-    return block.names[0] if block.k == 1 else f"({', '.join(block.names)})"
-
-
-def sentence(result: TestResult, design: Design, finding: str) -> str:
-    """What the test says of a finding, such as "a trend between x and y"."""
-    words = in_words(design, result.n)
-    claim = ", ".join([finding, *words.removed])
-    pvalue = (
-        f"{'<=' if is_bound(result) else '='} {result.pvalue:.2g}" if result.pvalue > 1e-299 else "< 1e-299"
-    )
-    title = ALL_TITLES[result.test]
-    title = title if title.startswith(("Spearman", "Brunner")) else title.lower()
-    figures = f"({title} test, p {pvalue}, {words.rows})"
-    if result.pvalue <= LEVEL:
-        return f"There is evidence of {claim} {figures}."
-    return f"These data give no clear evidence of {claim} {figures}, which does not rule one out."
 
 # %% ../../nbs/answer/result.ipynb #b122bbfc
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -85,7 +81,9 @@ class Answer(TestResult):
     Attributes
     ----------
     summary : str
-        What was found, in a sentence for a report.
+        What was found, in words for a report, with the size of the main finding if one stands out.
+    methods : str
+        A paragraph for a methods section: the test, what it assumes, the design, the seed and whom to cite.
     reason : str
         Why this test was chosen.
     kind : str or None
@@ -100,18 +98,37 @@ class Answer(TestResult):
     'trend'
     """
 
-    summary: str
     reason: str
     kind: str | None
     question: Question = field(repr=False)  # for the figures and reports; what it holds may change
+    _finding: str = field(repr=False)
+
+    @cached_property
+    def summary(self) -> str:
+        question, sentences = self.question, [sentence(self, self.question.study.design, self._finding)]
+        if self.kind and sum(block.columns.size for block in question.study.blocks) <= CELLS_FOR_A_FINDING:
+            with suppress(InputError):  # the design may allow a test, and no estimate
+                sentences.append(question.main_finding(self.kind))
+        return " ".join(filter(None, [*sentences, *question.remarks()]))
+
+    @property
+    def methods(self) -> str:
+        question = self.question
+        return methods_paragraph(self, question.study, question.subject, question.called, question.options)
 
     def description(self) -> Description:
         plain = describe(self)
         facts = {name: fact for name, fact in plain.facts.items() if name != "effect size"}
         return replace(plain, lead=self.summary, facts=facts | {"why": self.reason})
 
-    def by_column(self) -> DataFrame:
+    def by_column(self, *, adjust: str = "max-t") -> DataFrame:
         """Where the effect lies: a row for each pair of columns, or for each column, most significant first.
+
+        Parameters
+        ----------
+        adjust : {"max-t", "fdr"}
+            Hold the chance of any false finding, by step-down max-T; or hold the expected share of false
+            findings, by Benjamini and Hochberg's method, which finds more in a wide table.
 
         Returns
         -------
@@ -119,8 +136,7 @@ class Answer(TestResult):
             For independence: `x`, `y`, their rank `correlation`, and `pvalue`; and if the answer found
             something other than a trend, each pair's strongest `pattern` and its `strength`. For location:
             `column`, its `shift` in its own units (the largest between two groups, which `first` and `second`
-            name), and `pvalue`. The p-values are adjusted for the number of rows by step-down max-T, and
-            are never below the answer's own.
+            name), and `pvalue`. The adjusted p-values are never below the answer's own.
 
         Examples
         --------
@@ -129,7 +145,8 @@ class Answer(TestResult):
         >>> mi.location_test(skulls[["bl", "nh"]], skulls["epoch"], n_resamples=199).by_column()["column"].tolist()
         ['bl', 'nh']
         """
-        return self.question.by_column(self, self.kind)
+        check_choice("adjust", adjust, ADJUSTMENTS)
+        return self.question.by_column(self, self.kind, adjust)
 
     def by_pair(self) -> DataFrame:
         """Which groups differ: a row for each pair of groups, most significant first.
@@ -159,8 +176,8 @@ class Answer(TestResult):
             With the columns `estimate`, `low` and `high`. For one sample: the robust centre of each column.
             For groups: the first group less each other one, in each column. Both have the estimates'
             covariance matrix as the frame's attribute `covariance` (None past 2,000 rows). For independence:
-            the strength of the relation, from 0 for chance to 1, with the attributes `canonical` and
-            `loadings` (None where a block has too many columns).
+            the strength of the relation, from 0 for chance to 1, with the attributes `canonical`,
+            `loadings` and `scores`, for the pairs of combinations of the columns that are most related.
 
         Examples
         --------
@@ -195,7 +212,7 @@ def answered(result: TestResult, question: Question, finding: str, kind: str, re
     """The answer that a result gives, where a small p-value would mean `finding`, which is of this `kind`."""
     return Answer(
         **{each.name: getattr(result, each.name) for each in fields(result)},
-        summary=sentence(result, question.study.design, finding),
+        _finding=finding,
         reason=reason,
         kind=kind if result.pvalue <= LEVEL else None,
         question=question,

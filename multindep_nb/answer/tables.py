@@ -5,22 +5,27 @@
 # %% ../../nbs/answer/tables.ipynb #b68ba6dd
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .wording import LEVEL
+from ..core.errors import InputError, LimitError, message_of
+from ..core.inputs import Block
+from ..core.labels import Labels
 from ..core.names import Floats
 from ..core.results import TestResult
+from ..core.work import progress
 from ..location.shifts import Intervals
-from ..null.pvalues import Options
-from ..null.step_down import Family, step_down
+from ..null.rearrangements import TIED
+from ..null.step_down import Adjusted, holm
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 # %% auto #0
-__all__ = ['pvalue_table', 'column_table', 'interval_table']
+__all__ = ['ADJUSTMENTS', 'pvalue_table', 'largest_shifts', 'column_table', 'Pair', 'pair_table', 'interval_table']
 
 # %% ../../nbs/answer/tables.ipynb #ab2b4bf8
 def pvalue_table(
@@ -29,6 +34,12 @@ def pvalue_table(
     """The columns with their p-values, none below `least`, in order of p-value and then of decreasing size."""
     from multindep_nb.core.frames import Comparison
 
+    if raised := int(np.sum(pvalues < least * (1 - TIED))):
+        which = "One p-value was" if raised == 1 else f"{raised:,} p-values were"
+        notes = [
+            *notes,
+            f"{which} raised to the answer's own, {least:.2g}: no part can be surer than the whole.",
+        ]
     pvalues = np.maximum(pvalues, least)
     order = np.lexsort([-sizes, pvalues])
     table = Comparison(
@@ -38,13 +49,85 @@ def pvalue_table(
     return table
 
 
+def largest_shifts(block: Block, groups: Labels, effects: Floats) -> dict[str, Any]:
+    """For each column, the two groups whose `effects` (groups x columns) lie farthest apart, and their shift."""
+    ends = np.sort([effects.argmax(axis=0), len(effects) - 1 - effects[::-1].argmin(axis=0)], axis=0)
+    (first, second), names = np.take_along_axis(effects, ends, 0), np.array(groups.names, object)[ends]
+    return {
+        "column": np.array(block.labels, object),
+        "shift": first - second,
+        "first": names[0],
+        "second": names[1],
+    }
+
+
+ADJUSTMENTS = ("max-t", "fdr")
+
+
 def column_table(
-    columns: dict[str, Any], statistics: Floats, family: Family, result: TestResult, options: Options
+    columns: dict[str, Any], statistics: Floats, found: Adjusted, result: TestResult, adjust: str
 ) -> DataFrame:
-    """The table of `by_column`, with the statistics referred to the rearrangements of their family."""
-    pvalues, how = step_down(statistics, family, result.test, options)
-    note = f"The p-values are adjusted for the number of rows in this table, by {how}."
+    """The table of `by_column`, with its p-values adjusted as `adjust` says."""
+    pvalues, note = (
+        found.familywise,
+        f"The p-values are adjusted for the number of rows in this table, by {found.how}.",
+    )
+    if adjust == "fdr":
+        pvalues = found.false_discovery()
+        note = (
+            "The p-values are adjusted for the false discovery rate, by Benjamini and Hochberg's method: of the rows "
+            f"at or under 0.05, about 5% at most are expected to be false. None is above its value by {found.how}."
+        )
     return pvalue_table(columns, pvalues, statistics, result.pvalue, [note])
+
+# %% ../../nbs/answer/tables.ipynb #96eacd3f
+class Pair(NamedTuple):
+    """The test of one pair: its cells in the table, its result, and a way past its floor if it has one."""
+
+    cells: dict[str, Any]
+    result: TestResult
+    beyond: Callable[[], float] | None
+
+
+def _is_at_floor(result: TestResult) -> bool:
+    """Whether no rearrangement gave a larger statistic than the data."""
+    draws = result.null_distribution
+    return draws is not None and result.pvalue <= result.law.sf(max(float(draws.max()), result.statistic))
+
+
+def pair_table(tests: dict[str, Callable[[], Pair]], least: float) -> DataFrame:
+    """The table of `by_pair`, from a function that tests each named pair. No p-value is below `least`."""
+    pairs, notes = (
+        [],
+        ["Each pair was tested on its own rows, and the p-values were adjusted by Holm's method."],
+    )
+    for name in progress(list(tests), "pairs of groups"):
+        try:
+            pairs.append(tests[name]())
+        except LimitError:
+            raise
+        except InputError as error:
+            notes.append(f"Left out {name}: " + message_of(error) + ".")
+    if not pairs:
+        raise InputError("no pair of groups can be tested alone. " + notes[-1])
+    pvalues = np.array([pair.result.pvalue for pair in pairs])
+    stuck = [
+        j for j, pair in enumerate(pairs) if pvalues[j] * len(pairs) > LEVEL and _is_at_floor(pair.result)
+    ]
+    continued = {j: beyond() for j in stuck if (beyond := pairs[j].beyond)}
+    pvalues[list(continued)] = np.minimum(pvalues[list(continued)], list(continued.values()))
+    if continued:
+        notes.append(
+            f"For {len(continued)} of the pairs no rearrangement outdid the data, so the p-value was continued by "
+            "Welch's t, which takes the errors to be nearly normal."
+        )
+    if len(stuck) > len(continued):
+        notes.append(
+            f"{len(stuck) - len(continued)} of the pairs are as far apart as their rearrangements can show, but have "
+            "too few of those to reach 0.05 among so many pairs; a large p-value there is no evidence of likeness."
+        )
+    columns = {name: [pair.cells[name] for pair in pairs] for name in pairs[0].cells}
+    return pvalue_table(columns, holm(pvalues), -pvalues, least, notes)
 
 # %% ../../nbs/answer/tables.ipynb #0f50f244
 def interval_table(
@@ -57,14 +140,13 @@ def interval_table(
 
     index: pd.Index[Any] = pd.MultiIndex.from_product(list(rows.values()), names=list(rows))
     index = index if len(rows) > 1 else index.get_level_values(0)
-    estimates, reach = found.estimates, found.reach
-    table = Estimates({"estimate": estimates, "low": estimates - reach, "high": estimates + reach}, index)
+    table = Estimates({"estimate": found.estimates, "low": found.low, "high": found.high}, index)
     if found.covariance is not None:
         table.covariance = pd.DataFrame(found.covariance, index, index)
     notes = [
         f"Huber's estimates, in the data's units. The intervals hold together with {100 * level:g}% confidence."
     ]
-    if is_small or (reach <= 1e-9 * np.abs(estimates)).any():
-        notes.append("A group is very small, or a column hardly varies in it; such intervals are too narrow.")
+    if is_small or (found.high - found.low <= 1e-9 * np.abs(found.estimates)).any():
+        notes.append("A group is very small, or a column hardly varies in it; such intervals are rough.")
     table.attrs["notes"] = notes
     return table

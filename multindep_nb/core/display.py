@@ -13,7 +13,7 @@ from html import escape
 from typing import Any
 
 # %% auto #0
-__all__ = ['printable', 'paragraph', 'html_with_notes', 'Description']
+__all__ = ['printable', 'paragraph', 'html_with_notes', 'Description', 'in_a_list']
 
 # %% ../../nbs/core/display.ipynb #3f3b9d0c
 def printable(text: str) -> str:
@@ -64,3 +64,10 @@ class Description:
             for name, fact in self.facts.items()
         ]
         return html_with_notes(f'{lead}<table class="dataframe">{head}{"".join(rows)}</table>', self.notes)
+
+# %% ../../nbs/core/display.ipynb #d5b1a948
+def in_a_list(words: Sequence[str], most: int = 6) -> str:
+    """The words as a sentence lists them: "a, b and c", or "a, b and 9 more" if there are over `most`."""
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)

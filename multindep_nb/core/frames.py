@@ -33,10 +33,11 @@ class Comparison(pd.DataFrame):
 class Estimates(Comparison):
     """Estimates with their intervals, and the tables that go with them."""
 
-    _metadata = ["covariance", "canonical", "loadings"]
+    _metadata = ["covariance", "canonical", "loadings", "scores"]
     covariance: pd.DataFrame | None = None
     canonical: pd.DataFrame | None = None
     loadings: pd.DataFrame | None = None
+    scores: pd.DataFrame | None = None
 
     def companions(self) -> dict[str, pd.DataFrame]:
         tables = {"Canonical correlations": self.canonical, "Loadings": self.loadings}

@@ -5,7 +5,8 @@
 # %% ../../nbs/core/labels.ipynb #22a229c5
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,10 +21,11 @@ __all__ = ['Labels']
 # %% ../../nbs/core/labels.ipynb #9a415a6e
 @dataclass(frozen=True)
 class Labels:
-    """The number of each row's label, and the labels in the order of their numbers."""
+    """The number of each row's label, and the labels in the order of their numbers, and what they are called if known."""
 
     codes: Ints
     names: tuple[str, ...]
+    title: str = ""
 
     @classmethod
     def of(cls, codes: Ints, names: tuple[str, ...] | None = None) -> Labels:
@@ -47,7 +49,15 @@ class Labels:
 
     def take(self, rows: Any) -> Labels:
         """The labels of some of the rows, renumbered."""
-        return Labels.of(self.codes[rows], self.names)
+        return replace(Labels.of(self.codes[rows], self.names), title=self.title)
+
+    def in_order(self, names: Iterable[str]) -> Labels:
+        """The same labels, numbered in the order in which `names` has them, if it tells them all apart."""
+        places = {name: place for place, name in enumerate(names)}
+        if not places.keys() >= set(self.names) or len(set(self.names)) < len(self):
+            return self
+        order = np.argsort([places[name] for name in self.names])
+        return Labels(order.argsort()[self.codes], tuple(self.names[c] for c in order), self.title)
 
     @cached_property
     def _is_each(self) -> bool:

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from .display import Description
 from .errors import check_probability
-from .names import ALL_TITLES, Floats
+from .names import ALL_TITLES, OWN_TESTS, Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% auto #0
-__all__ = ['Law', 'TestResult', 'is_bound', 'describe', 'documented']
+__all__ = ['UNSCALED', 'Law', 'TestResult', 'is_bound', 'describe', 'documented']
 
 # %% ../../nbs/core/results.ipynb #078d49f9
 class Law(Protocol):
@@ -47,8 +47,8 @@ _ATTRIBUTES = """
     null_distribution : ndarray or None
         The statistic under each rearrangement, for "permutation" and "exact".
     effect_size : float
-        The measure that the statistic scales up, which does not grow with n. It is not corrected for chance;
-        the printed result shows what chance alone would give, where that matters.
+        The measure that the statistic scales up, which does not grow with n. It is not corrected for chance.
+        It is printed if it has a scale of its own, with what chance alone would give where that matters.
     effect_matrix : ndarray or None
         The matrix that the measure summarizes: p x q for independence, p x 1 for one sample, and
         p x (groups) for several samples. Interdirection and distance tests have none.
@@ -129,6 +129,9 @@ def is_bound(result: TestResult) -> bool:
     return draws is not None and result.method == "permutation" and result.pvalue < 1.5 / (len(draws) + 1)
 
 
+UNSCALED = "statistic / n"  # an effect size that can pass 1, and means little to a reader; it is not printed
+
+
 def describe(result: TestResult) -> Description:
     """The title, facts and notes that a named test prints."""
     effect = f"{result.effect_size:.4g} ({result._effect_name})"
@@ -140,8 +143,11 @@ def describe(result: TestResult) -> Description:
         "p-value": f"<= {pvalue}" if is_bound(result) else pvalue,
         "method": f"{result.method} ({result._law})",
         "rows": str(result.n),
-        "effect size": effect,
     }
+    if result._effect_name != UNSCALED:
+        facts["effect size"] = effect
+    if result.test in OWN_TESTS:
+        facts["source"] = "this package's own construction, checked by simulation"
     return Description(f"{ALL_TITLES[result.test]} test", facts, result.notes)
 
 # %% ../../nbs/core/results.ipynb #bc3e5444

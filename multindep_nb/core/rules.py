@@ -11,12 +11,12 @@ __all__ = ['COARSE', 'FEW_VALUES', 'MOSTLY_ONE_VALUE', 'ROWS_TO_TRY_A_SHAPE', 'U
            'ROWS_FOR_UNEQUAL_SPREADS', 'ROWS_WHEN_SAFE', 'FEW_COLUMNS', 'GROUP_ROWS_WHEN_SAFE', 'GROUP_ROWS_FOR_WALD',
            'UNITS_FOR_VARIANCE', 'MOST_EFFECTS', 'LARGE_STRATUM', 'AMPLE', 'ROWS_FOR_RANKED_COVARIATE',
            'STRATA_FOR_EACH_SLOPE', 'WHOLE_STRATUM', 'NEAR_SHARE', 'OVERWHELMING_SHARE', 'NEAR_MARGIN', 'OTHER_SHARE',
-           'MOST_OTHER_EVIDENCE', 'ROWS_FOR_OWN_CLIP', 'UNITS_FOR_EACH_ESTIMATE', 'MOST_JOINT_ESTIMATES',
-           'HIGHEST_JOINT_LEVEL', 'ROWS_FOR_NORMAL_CHANCE', 'ALL_PAIRS', 'COMPARISONS', 'ROWS_FOR_DISTANCES',
-           'ROWS_FOR_MATRIX_CAUTION', 'SEARCH_COST', 'CHEAP_SEARCH', 'UNITS_FOR_FORMS', 'ROWS_FOR_FORMS', 'FORM_STEPS',
-           'MOST_LIMIT_TERMS', 'LIMIT_NUMBERS', 'STORED_SIGNS', 'QUICK', 'SOME_SECONDS', 'CURVE_SECONDS', 'FEW_TO_LIST',
-           'USUAL_RESAMPLES', 'FEWEST_RESAMPLES', 'ENOUGH_FOR_A_TABLE', 'ROWS_TO_APPROXIMATE', 'ROWS_FOR_EACH_DF',
-           'ROWS_FOR_EACH_DF_IN_TAIL']
+           'MOST_OTHER_EVIDENCE', 'ROWS_FOR_OWN_CLIP', 'UNITS_FOR_WELCH', 'UNITS_FOR_EACH_ESTIMATE',
+           'MOST_JOINT_ESTIMATES', 'HIGHEST_JOINT_LEVEL', 'ROWS_FOR_NORMAL_CHANCE', 'ALL_PAIRS', 'COMPARISONS',
+           'ROWS_FOR_DISTANCES', 'ROWS_FOR_MATRIX_CAUTION', 'SEARCH_COST', 'CHEAP_SEARCH', 'CELLS_FOR_A_FINDING',
+           'UNITS_FOR_FORMS', 'ROWS_FOR_FORMS', 'FORM_STEPS', 'MOST_LIMIT_TERMS', 'LIMIT_NUMBERS', 'STORED_SIGNS',
+           'QUICK', 'SOME_SECONDS', 'CURVE_SECONDS', 'FEW_TO_LIST', 'USUAL_RESAMPLES', 'FEWEST_RESAMPLES',
+           'ENOUGH_FOR_A_TABLE', 'ROWS_TO_APPROXIMATE', 'ROWS_FOR_EACH_DF', 'ROWS_FOR_EACH_DF_IN_TAIL']
 
 # %% ../../nbs/core/rules.ipynb #ee3667e2
 COARSE = 0.1  # chance of a tie past which a regression's residuals would only sort the tied rows
@@ -55,6 +55,7 @@ OTHER_SHARE, MOST_OTHER_EVIDENCE = 0.6, 20  # distance covariance notices every 
 
 # %% ../../nbs/core/rules.ipynb #cbd72532
 ROWS_FOR_OWN_CLIP = 5  # a smaller group cannot tell its own spread, and takes that of all
+UNITS_FOR_WELCH = 4  # in each group of a pair; with fewer, the far tail of Welch's t is not to be trusted
 UNITS_FOR_EACH_ESTIMATE = 3  # with fewer, the estimates' correlations are too uncertain to use
 MOST_JOINT_ESTIMATES = 300  # with more, allowing for them takes seconds and narrows little
 HIGHEST_JOINT_LEVEL = 0.995  # past this, too few of the normal draws lie in the tail
@@ -67,6 +68,7 @@ ROWS_FOR_DISTANCES = 400  # past this, a matrix of distances costs more than all
 ROWS_FOR_MATRIX_CAUTION = 5000  # past this, rare values are sought without an n x n matrix, of 200 MB
 SEARCH_COST = 2.5  # most that a search of all pairs of columns may cost, as a multiple of their sum
 CHEAP_SEARCH = 1.25e5  # steps for a search that is made in any case: a second for 9,999 of them
+CELLS_FOR_A_FINDING = 500_000  # past this, printing an answer would wait seconds for its estimates
 UNITS_FOR_FORMS, ROWS_FOR_FORMS = 1000, 3000  # past these the trace test's matrices are too slow to apply
 FORM_STEPS = 1e12  # past this they take minutes to build
 MOST_LIMIT_TERMS, LIMIT_NUMBERS = 2000, 3e8  # the most eigenvalues, and numbers held, for its limiting law

@@ -5,12 +5,14 @@
 # %% ../../nbs/design/design.ipynb #100b1850
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.display import in_a_list
 from ..core.labels import Labels
 from ..core.names import Floats
 from ..core.rules import LARGE_STRATUM
@@ -106,20 +108,48 @@ class Design:
 
 # %% ../../nbs/design/design.ipynb #1fb795f4
 class Words(NamedTuple):
-    """What a sentence says of a design."""
+    """What a sentence, or a methods section, says of a design."""
 
     removed: list[str]  # such as "within 4 strata"
     rows: str  # such as "120 rows in 30 clusters"
     counting: str  # a clause for a test that averages each unit; empty if the units are rows
+    sentences: list[str]
+
+
+def _covariates_named(design: Design) -> str:
+    """The covariates as the user named them: a category once, and no column that was added for the fit."""
+    names = [
+        name.split(" = ")[0]
+        for name in design.names
+        if name.removeprefix("rank of ") not in set(design.names) - {name}
+    ]
+    if not names or any(re.fullmatch(r"given\d+", name) for name in names):
+        return "the covariates"
+    return in_a_list(list(dict.fromkeys(names)))
 
 
 def in_words(design: Design, n: int) -> Words:
     """The phrases for a test that used n rows."""
-    removed, rows, counting = [], f"{n:,} rows", ""
+    removed, rows, counting, sentences = [], f"{n:,} rows", "", []
     if design.has_strata:
-        removed.append(f"within {len(design.strata):,} strata")
+        title, count = design.strata.title, f"{len(design.strata):,}"
+        removed.append(f"within the {count} levels of {title}" if title else f"within {count} strata")
+        sentences.append(f"Rows were compared only {removed[-1]}.")
     if design.has_covariates:
-        removed.append("after adjusting for the covariates")
+        removed.append(f"after adjusting for {_covariates_named(design)}")
+        sentences.append(
+            f"The effects of {_covariates_named(design)} were taken to be linear and additive, and removed."
+        )
     if design.has_clusters:
-        rows, counting = f"{rows} in {len(design.units):,} clusters", ", and counts each cluster once"
-    return Words(removed, rows, counting)
+        title, counting = design.units.title, ", and counts each cluster once"
+        rows += (
+            f" in {len(design.units):,} clusters by {title}"
+            if title
+            else f" in {len(design.units):,} clusters"
+        )
+        sentences.append(
+            f"Rows with the same {title or 'cluster'} were allowed to be dependent, and others taken to be independent."
+        )
+    else:
+        sentences.append("The rows were taken to be independent.")
+    return Words(removed, rows, counting, sentences)

@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -136,17 +137,18 @@ def read_labels(x: Any, n: int, given: Any, name: str, nan_policy: str) -> tuple
     columns = _columns(given, name)
     check_same_rows(x, given, name, (n, columns.shape[1]))
     parts = [_numbered(column, name, nan_policy) for column in columns.tolist()]
-    if len(parts) == 1:
-        return parts[0]
-    return _joined([labels for labels, _ in parts]), [note for _, notes in parts for note in notes]
+    labels = parts[0][0] if len(parts) == 1 else _joined([labels for labels, _ in parts])
+    return replace(labels, title=_title(given)), [note for _, notes in parts for note in notes]
 
 
 def in_declared_order(labels: Labels, groups: Any) -> Labels:
-    """The groups in the order of their categories, if they have those."""
-    categories = (
-        getattr(groups.dtype, "categories", ()) if hasattr(groups, "isna") and groups.ndim == 1 else ()
-    )
-    declared = [name for name in _names(categories) if name in labels.names]
-    if len(declared) != len(labels):
-        return labels
-    return Labels(np.array([declared.index(name) for name in labels.names])[labels.codes], tuple(declared))
+    """The `labels` that were read from `groups`, in the order of its categories or else of all its rows."""
+    if hasattr(groups, "isna") and hasattr(getattr(groups, "dtype", None), "categories"):
+        return labels.in_order(_names(groups.dtype.categories))
+    return labels.in_order(_names(dict.fromkeys(_columns(groups, "groups")[0].tolist())))
+
+
+def _title(given: Any) -> str:
+    """What the labels are called, if they came in a Series or a frame."""
+    names = list(given.columns) if hasattr(type(given), "columns") else [getattr(given, "name", None)]
+    return " and ".join(name for name in names if isinstance(name, str))

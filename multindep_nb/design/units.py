@@ -15,15 +15,23 @@ from ..core.rules import STRATA_FOR_EACH_SLOPE, WHOLE_STRATUM
 from .design import Design
 
 # %% auto #0
-__all__ = ['BATCH_ROWS', 'BATCH_UNITS', 'MOST_BATCHES', 'error_units', 'between_units', 'null_variance', 'batches']
+__all__ = ['BATCH_ROWS', 'BATCH_UNITS', 'MOST_BATCHES', 'error_units', 'fewest_units', 'between_units', 'null_variance',
+           'batches']
 
 # %% ../../nbs/design/units.ipynb #dac83066
 def error_units(design: Design, slopes: int) -> tuple[Labels, bool]:
     """The sets of rows with independent errors in a fit of so many slopes, and whether each holds its own level."""
     is_small = design.has_strata and not design.has_large_strata
-    if is_small and len(design.strata) >= STRATA_FOR_EACH_SLOPE * (slopes + 2):
+    are_enough = is_small and len(design.strata) >= STRATA_FOR_EACH_SLOPE * (slopes + 2)
+    if are_enough or len(design.strata) == len(design.units):
         return design.strata, True
     return design.units, False
+
+
+def fewest_units(design: Design, groups: Labels) -> int:
+    """The least number of independent units that have rows in any one group."""
+    met = np.unique(groups.codes * len(design.units) + design.units.codes)
+    return int(np.bincount(met // len(design.units)).min())
 
 # %% ../../nbs/design/units.ipynb #fc876acc
 def between_units(matrix: Floats, design: Design) -> Floats:

@@ -5,7 +5,10 @@
 # %% ../../nbs/independence/columns.ipynb #4a24aad5
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
+from scipy import special
 
 from ..core.errors import LimitError
 from ..core.names import Floats
@@ -15,9 +18,10 @@ from ..kernels.jit import Array
 from ..null.cautions import extreme_caution
 from ..null.combine import correlation_steps, correlations
 from ..null.step_down import Family
+from ..scores.columns import Scored
 
 # %% auto #0
-__all__ = ['MAX_PAIRS', 'PATTERNS', 'pair_patterns', 'pair_family']
+__all__ = ['MAX_PAIRS', 'PATTERNS', 'pair_patterns', 'pair_family', 'Correlation', 'strongest_pair']
 
 # %% ../../nbs/independence/columns.ipynb #ed772886
 MAX_PAIRS = 10_000_000
@@ -60,3 +64,24 @@ def pair_family(a: Floats, b: Floats, term: Partner) -> Family:
     if kinds > 1:
         cautions.append("the limit is for one pattern")
     return Family(evaluate, moves, correlation_steps(rows, len(a), len(b)) + len(a) * len(b), 1, cautions)
+
+# %% ../../nbs/independence/columns.ipynb #4deb6f76
+class Correlation(NamedTuple):
+    """A column of x and one of y, by their places, and their rank correlation with its interval."""
+
+    x: int
+    y: int
+    value: float
+    low: float
+    high: float
+
+
+def strongest_pair(x: Scored, y: Scored, level: float) -> Correlation:
+    """The most correlated pair of columns, with an interval that holds at `level` for all the pairs together."""
+    found, design = pair_patterns(x.ranks[None], y.ranks[None])[0], x.design
+    c, d = map(int, np.unravel_index(np.abs(found).argmax(), found.shape))
+    a, b, r = x.ranks[c], y.ranks[d], float(found[c, d].clip(-1 + 1e-12, 1 - 1e-12))
+    terms = design.units.sums(a * b - r * (a**2 + b**2) / 2) / design.n / (1 - r**2)
+    error = max(float(np.linalg.norm(terms)), ((1 + r**2 / 2) / max(design.free_rows - 3, 1)) ** 0.5)
+    reach = -special.stdtrit(len(terms) - 1, (1 - level) / 2 / found.size) * error
+    return Correlation(c, d, r, *np.tanh(np.arctanh(r) + np.array([-reach, reach])).tolist())

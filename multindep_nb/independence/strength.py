@@ -16,13 +16,13 @@ from ..core.rules import ROWS_FOR_NORMAL_CHANCE, ROWS_WITH_SQUARES
 from ..design.design import Design
 from ..design.terms import Partner
 from ..design.units import batches, between_units, null_variance
-from ..estimators.regression import compressed, whitener
+from ..estimators.regression import compressed, unit, whitener
 from ..kernels.rearrange import cross_products
 from ..scores.distances import bounded_distances, euclidean
 from ..scores.trend import Trend
 
 # %% auto #0
-__all__ = ['canonical_scores', 'canonical', 'Strength', 'strength']
+__all__ = ['WIDE_AXES', 'WIDE_PAIRS', 'canonical_scores', 'Canonical', 'canonical', 'Strength', 'strength']
 
 # %% ../../nbs/independence/strength.ipynb #ad83888e
 def _coefficient(a: Floats, b: Floats, design: Design, kind: str, is_round: bool) -> Floats | None:
@@ -82,29 +82,62 @@ def _candidates(first: Trend, second: Trend, kind: str) -> list[tuple[Floats, Fl
     return found + ([(tidy(a), tidy(b), is_round)] if a.any() and b.any() else [])
 
 
+WIDE_AXES, WIDE_PAIRS = (
+    30,
+    5,
+)  # the leading axes of a wide block that are searched, and the pairs that are kept
+
+
+def _axes(block: Trend) -> Floats:
+    """Uncorrelated scores: all of one size if the block is round, else its leading principal components."""
+    if block.is_round:
+        return whitener(block.scores) @ block.scores
+    _, sizes, axes = np.linalg.svd(block.scores, full_matrices=False)
+    return np.asarray((sizes[:, None] * axes)[sizes > 1e-8 * sizes[0]][:WIDE_AXES])
+
+
+def _paired(products: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats, Floats]:
+    """From the mean products of two sets of axes: the correlations of the pairs that covary most, and their weights."""
+    left, values, right = np.linalg.svd(products, full_matrices=False)
+    variances = (left.mT**2 @ np.mean(a**2, axis=1)) * (right**2 @ np.mean(b**2, axis=1))
+    return np.minimum(values / np.sqrt(variances), 1), left.mT, right
+
+
 def canonical_scores(x: Trend, y: Trend) -> tuple[Floats, Floats, Floats]:
-    """The canonical correlations of two sets of round scores, and each block's canonical scores."""
-    a, b = (whitener(s.scores) @ s.scores for s in (x, y))
-    left, values, right = np.linalg.svd(a @ b.T / a.shape[1], full_matrices=False)
-    u, v = left.T @ a, right @ b
+    """The correlations of the pairs of scores that covary most, and those scores for x and for y."""
+    a, b = _axes(x), _axes(y)
+    kept = slice(None if x.is_round and y.is_round else WIDE_PAIRS)
+    values, left, right = (part[kept] for part in _paired(a @ b.T / a.shape[1], a, b))
+    u, v = unit(left @ a), unit(right @ b)
     loadings = u @ x.columns.ranks.T
     signs = np.where(np.take_along_axis(loadings, np.abs(loadings).argmax(axis=1)[:, None], 1) < 0, -1, 1)
-    return np.minimum(values, 1), signs * u, signs * v
+    return values, signs * u, signs * v
 
 # %% ../../nbs/independence/strength.ipynb #dbf63328
-def canonical(x: Trend, y: Trend, term: Partner, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
-    """The canonical correlations, what chance would give for each, and the loadings of the columns of x and then y."""
+class Canonical(NamedTuple):
+    """Pairs of scores, one from each block. The last two arrays have a column for each pair."""
+
+    correlations: Floats
+    chance: Floats  # the mean of each correlation for unrelated blocks
+    loadings: Floats  # a row for each column of x, and then of y
+    scores: Floats  # a row for each row; the pairs of x, and then of y
+
+
+def canonical(x: Trend, y: Trend, term: Partner, rng: np.random.Generator) -> Canonical:
+    """The canonical pairs of two blocks."""
     (values, u, v), n = canonical_scores(x, y), term.design.n
     # What chance gives is found from the design's own rearrangements, or in a large sample from normal draws.
-    a, b, moves = whitener(x.scores) @ x.scores, whitener(y.scores) @ y.scores, term.rearrangements()
+    a, b, moves = _axes(x), _axes(y), term.rearrangements()
     if n > ROWS_FOR_NORMAL_CHANCE and moves.is_free:
-        draws = rng.normal(size=(200, len(a), len(b))) / n**0.5
+        variances = np.outer(np.mean(a**2, axis=1), np.mean(b**2, axis=1))
+        draws = rng.normal(size=(200, len(a), len(b))) * np.sqrt(variances / n)
     else:
-        a, table = map(np.ascontiguousarray, moves.prepare(a, b))
+        fixed, table = map(np.ascontiguousarray, moves.prepare(a, b))
         orders = moves.drawn(int(rng.integers(2**63)), 0, 200 if n < 100_000 else 20)
-        draws = cross_products(a, table, orders) / n
-    chance = np.linalg.svd(draws, compute_uv=False).mean(axis=0)
-    return values, chance, np.vstack([x.columns.ranks @ u.T, y.columns.ranks @ v.T]) / n
+        draws = cross_products(fixed, table, orders) / n
+    chance = _paired(draws, a, b)[0].mean(axis=0)[: len(values)]
+    loadings = np.vstack([x.columns.ranks @ u.T, y.columns.ranks @ v.T]) / n
+    return Canonical(values, chance, loadings, np.vstack([u, v]).T)
 
 
 class Strength(NamedTuple):

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from ..core.errors import InputError, function
+from ..core.inputs import Block
 from ..core.labels import Labels
 from ..core.names import Floats, Seed
 from multindep_nb.core.rules import (
@@ -20,8 +21,8 @@ from multindep_nb.core.rules import (
     ROWS_FOR_OWN_CLIP,
     UNITS_FOR_EACH_ESTIMATE,
 )
-from ..core.ties import is_coarse
-from ..design.design import REACH
+from ..core.ties import ROUNDING, is_coarse
+from ..design.design import REACH, Design
 from ..design.study import Study
 from ..design.units import error_units
 from ..estimators.regression import clips_for, huber_fit, span
@@ -29,13 +30,14 @@ from ..estimators.spreads import in_spreads
 from ..kernels.jit import Array
 
 # %% auto #0
-__all__ = ['BETA', 'MOST_COVARIANCES', 'Shifts', 'fit_shifts', 'influences', 'Intervals', 'joint_intervals', 'shift_intervals']
+__all__ = ['BETA', 'MOST_COVARIANCES', 'Shifts', 'fit_columns', 'fit_shifts', 'influences', 'Errors', 'standard_errors',
+           'least_t_pvalue', 'Intervals', 'joint_intervals', 'shift_intervals']
 
 # %% ../../nbs/location/shifts.ipynb #c0ec0dce
 class Shifts(NamedTuple):
     """A fit of each column, in the data's units."""
 
-    effects: Floats  # groups x columns: the centre of one sample, or each group less the first
+    effects: Floats  # the centre of one sample; or a row of zeros, and the slope on each tested regressor
     residuals: Floats  # columns x rows
     clips: Floats  # columns x rows
     regressors: Floats
@@ -58,23 +60,27 @@ def _group_clips(groups: Labels, residuals: Floats, coarse: Array) -> Floats:
     return np.where(coarse[:, None], 4.0, np.sqrt(clips))
 
 
-def fit_shifts(study: Study) -> Shifts:
-    """The robust centre of one sample, or the shifts between groups."""
-    design = study.design
-    groups, (z, weights) = study.groups or design.strata, design.covariates
+def fit_columns(
+    block: Block, design: Design, cells: Labels, tested: Floats, others: Floats, weights: Floats
+) -> Shifts:
+    """Fit each column to the `tested` regressors, the `others` and the strata, with a clip for each of the `cells`."""
     weights = weights / design.units.for_rows(design.units.sizes)
-    values, centre, spread = in_spreads(study.x.columns)
-    regressors = np.vstack([groups.codes == np.arange(1, len(groups))[:, None], z])
-    fit, coarse = (
-        huber_fit(values, regressors, design.strata, weights, partial(_group_clips, groups)),
-        is_coarse(values),
-    )
-    clips = _group_clips(groups, fit.residuals, coarse)
-    if study.groups:
-        effects = np.vstack([np.zeros(study.x.k), fit.slopes[:, : len(groups) - 1].T]) * spread.T
+    (values, centre, spread), regressors = in_spreads(block.columns), np.vstack([tested, others])
+    fit = huber_fit(values, regressors, design.strata, weights, partial(_group_clips, cells))
+    clips = _group_clips(cells, fit.residuals, is_coarse(values))
+    if len(tested):
+        slopes = fit.slopes[:, : len(tested)].T
+        effects = np.vstack([np.zeros(block.k), np.where(np.abs(slopes) < ROUNDING, 0, slopes)]) * spread.T
     else:
         effects = (centre + spread * np.median(values - fit.residuals, axis=1, keepdims=True)).T
     return Shifts(effects, fit.residuals * spread, clips * spread, regressors, weights)
+
+
+def fit_shifts(study: Study) -> Shifts:
+    """The robust centre of one sample, or the shifts between groups."""
+    groups = study.groups or study.design.strata
+    indicators = 1.0 * (groups.codes == np.arange(1, len(groups))[:, None])
+    return fit_columns(study.x, study.design, groups, indicators, *study.design.covariates)
 
 # %% ../../nbs/location/shifts.ipynb #cda42cb8
 def _errors(study: Study, fit: Shifts, groups: Labels) -> tuple[Floats, Floats]:
@@ -89,25 +95,64 @@ def _errors(study: Study, fit: Shifts, groups: Labels) -> tuple[Floats, Floats]:
     return fit.clips * (u + widening) / np.maximum(inside - lean**2 / slack, 0.3)[:, groups.codes], inside
 
 
+def _linear_weights(study: Study, fit: Shifts) -> tuple[Floats, Floats]:
+    """The weight that least squares gives each row in each estimate, and the regressors as it sees them."""
+    w, count = fit.weights, len(fit.effects) - 1
+    z = study.design.strata.centred(fit.regressors, w) * np.sqrt(w)
+    return (np.linalg.pinv(z.T, rtol=1e-12)[:count] * np.sqrt(w) if count else w[None] / w.sum()), z
+
+
 def influences(study: Study, fit: Shifts) -> tuple[Floats, Floats]:
     """Each unit's term in each estimate (contrasts x columns x units), and each estimate's degrees of freedom."""
-    strata, w = study.design.strata, fit.weights
+    strata, w, (c, z) = study.design.strata, fit.weights, _linear_weights(study, fit)
     groups = study.groups or strata
-    z = strata.centred(fit.regressors, w) * np.sqrt(w)
-    c = np.linalg.pinv(z.T)[: len(groups) - 1] * np.sqrt(w) if study.groups else w[None] / w.sum()
     units, holds_level = error_units(study.design, len(z))
     leverage = np.sum(span(z) ** 2, axis=0) + (0 if holds_level else w / strata.sums(w)[strata.codes])
     kept = 1 - units.sums(leverage) / (len(z) if holds_level else 1)
-    errors, inside = _errors(study, fit, groups)
+    errors, share = _errors(study, fit, groups)
     terms = np.array([units.sums(errors * row) for row in c]) / np.sqrt(np.maximum(kept, 0.1))
-    owners = Labels.of(np.zeros(len(units), np.int64) if holds_level else units.first(groups.codes))
+
+    owners = Labels(units.first(groups.codes), groups.names)
+    if holds_level or units.varies(groups.codes).any():  # a unit belongs to no one group
+        owners, share = Labels.one(len(units)), share.mean(axis=1, keepdims=True)
     sizes = units.sums(c**2)
     counts = owners.sums(sizes) ** 2 / np.maximum(owners.sums(sizes**2), 1e-300)  # as if of equal weight
     counts = np.sqrt(counts * owners.sizes) * (owners.means(kept) + 1 / owners.sizes).clip(max=1)
-    share = inside.mean(axis=1, keepdims=True) if holds_level else inside
     dfs = np.maximum(counts[:, None] * share - 1, 1)
     variances = owners.sums((terms / np.abs(terms).max(axis=2, keepdims=True).clip(1e-300)) ** 2) + 1e-100
     return terms, variances.sum(axis=2) ** 2 / np.sum(variances**2 / dfs, axis=2)
+
+# %% ../../nbs/location/shifts.ipynb #ee4ef312
+class Errors(NamedTuple):
+    """The errors of estimates, each array with a row for each contrast and a column for each column of the data."""
+
+    standard: Floats
+    dfs: Floats
+    largest: Floats  # the size that no shift can pass; infinite if there is none
+    terms: Floats  # each unit's part, along a last axis
+
+
+def standard_errors(study: Study, fit: Shifts) -> Errors:
+    """The standard errors of the estimates of a fit."""
+    (terms, dfs), c = influences(study, fit), np.abs(_linear_weights(study, fit)[0])
+    scales = np.abs(terms).max(axis=2).clip(1e-300)
+    standard = np.linalg.norm(terms / scales[:, :, None], axis=2) * scales
+    coarse, largest = is_coarse(study.x.columns), np.full(standard.shape, np.inf)
+    if coarse.any():
+        gaps = np.diff(np.sort(study.x.columns[coarse]))
+        step = np.where(gaps > 0, gaps, gaps.max(axis=1, keepdims=True)).min(axis=1)
+        standard[:, coarse] = np.maximum(standard[:, coarse], np.outer(c.max(axis=1), step))
+        if len(fit.effects) > 1:
+            largest[:, coarse] = np.outer(c.sum(axis=1) / 2, gaps.sum(axis=1))
+    return Errors(standard, dfs, largest, terms)
+
+
+def least_t_pvalue(study: Study, fit: Shifts) -> float:
+    """The least p-value of Welch's t among the shifts of a fit, times their number."""
+    errors = standard_errors(study, fit)
+    with np.errstate(over="ignore"):
+        ratios = np.abs(fit.effects[1:]) / errors.standard.clip(1e-300)
+    return float(np.clip(2 * special.stdtr(errors.dfs, -ratios).min() * ratios.size, 1e-300, 1))
 
 # %% ../../nbs/location/shifts.ipynb #c63e2430
 def _single_level(terms: Floats, level: float, rng: np.random.Generator) -> float:
@@ -124,25 +169,41 @@ def _single_level(terms: Floats, level: float, rng: np.random.Generator) -> floa
 
 
 class Intervals(NamedTuple):
-    """Estimates, how far their intervals reach on each side, and their covariance if it is small enough to hold."""
+    """Estimates, the ends of their intervals, and their covariance if it is small enough to hold."""
 
     estimates: Floats
-    reach: Floats
+    low: Floats
+    high: Floats
     covariance: Floats | None
+
+    def times(self, factors: Floats) -> Intervals:
+        """The same for each estimate times its factor, which may be negative."""
+        low, high = np.sort([self.low * factors, self.high * factors], axis=0)
+        covariance = None if self.covariance is None else self.covariance * np.outer(factors, factors)
+        return Intervals(self.estimates * factors + 0.0, low, high, covariance)
 
 
 MOST_COVARIANCES = 2000  # estimates, whose matrix takes 32 MB
 
 
-def joint_intervals(estimates: Floats, terms: Floats, dfs: Floats, level: float, seed: Seed) -> Intervals:
-    """Intervals that hold together at `level`, from each independent unit's term in the error of each estimate."""
-    terms = terms.reshape(estimates.size, -1)
-    scales = np.abs(terms).max(axis=1, keepdims=True).clip(1e-300)
-    errors = np.linalg.norm(terms / scales, axis=1, keepdims=True) * scales
-    alpha = _single_level(terms / errors.clip(1e-300), level, np.random.default_rng(seed))
-    reach = -special.stdtrit(dfs.ravel(), alpha / 2) * errors[:, 0]
-    fits = len(terms) <= MOST_COVARIANCES and errors.max() < 1e150
-    return Intervals(estimates.ravel(), reach, terms @ terms.T if fits else None)
+def joint_intervals(study: Study, fit: Shifts, level: float, seed: Seed) -> Intervals:
+    """The centres or the slopes of a fit, contrast by contrast, with intervals that hold together at `level`."""
+    found, estimates = (
+        standard_errors(study, fit),
+        (fit.effects[1:] if len(fit.effects) > 1 else fit.effects).ravel(),
+    )
+    terms, errors = found.terms.reshape(len(estimates), -1), found.standard.ravel()
+    directions = terms / np.abs(terms).max(axis=1, keepdims=True).clip(1e-300)
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True).clip(1e-300)
+    alpha = _single_level(directions, level, np.random.default_rng(seed))
+    reach = -special.stdtrit(found.dfs.ravel(), alpha / 2) * errors
+    largest, covariance = np.maximum(found.largest.ravel(), np.abs(estimates)), None
+    if len(terms) <= MOST_COVARIANCES and errors.max() < 1e150:
+        covariance = terms @ terms.T
+        np.fill_diagonal(covariance, errors**2)
+    return Intervals(
+        estimates, np.maximum(estimates - reach, -largest), np.minimum(estimates + reach, largest), covariance
+    )
 
 
 def shift_intervals(study: Study, fit: Shifts, level: float, seed: Seed) -> Intervals:
@@ -154,5 +215,5 @@ def shift_intervals(study: Study, fit: Shifts, level: float, seed: Seed) -> Inte
                 "the design links some groups to no others, so their shifts cannot be told; use "
                 + function("by_pair")
             )
-    estimates = 0.0 - fit.effects[1:] if groups else fit.effects
-    return joint_intervals(estimates, *influences(study, fit), level, seed)
+    found = joint_intervals(study, fit, level, seed)
+    return found.times(-np.ones(len(found.estimates))) if groups else found

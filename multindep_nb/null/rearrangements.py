@@ -41,10 +41,14 @@ class Resampled:
     name: str
     complete: bool
 
-    def tails(self, observed: Floats | float) -> Floats:
-        """The p-value of each observed value. A random sample lacks the observed order, which is added."""
+    def pvalues(self, counts: Ints) -> Floats:
+        """The p-values that go with these tail counts. A random sample lacks the observed order, which is added."""
         extra = 0 if self.complete else 1
-        return (tail_counts(self.values, observed) + extra) / (len(self.values) + extra)
+        return (counts + extra) / (len(self.values) + extra)
+
+    def tails(self, observed: Floats | float) -> Floats:
+        """The p-value of each observed value."""
+        return self.pvalues(tail_counts(self.values, observed))
 
     def sf(self, value: float) -> float:
         return float(self.tails(value))

@@ -11,7 +11,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..answer.result import LEVEL, Answer
+from ..answer.result import Answer
+from ..answer.wording import LEVEL
 from ..core.display import Description
 from multindep_nb.core.errors import (
     Advice,

@@ -10,6 +10,7 @@ from plain_design import Design, holm, pvalue, step_down
 from scipy import stats
 
 import multindep_nb as mi
+from multindep_nb.answer import differences
 
 UNEQUAL = np.repeat(range(8), [1, 2, 3, 4, 2, 3, 1, 4])
 SIX = np.repeat(range(6), [2, 1, 3, 4, 2, 3])
@@ -112,7 +113,8 @@ THIRDS = np.repeat(range(12), [2, 1, 3, 2] * 3)
     ],
     ids=["plain", "strata", "clusters", "everything"],
 )
-def test_each_pair_of_groups_is_tested_on_its_own_rows(groups, keywords):
+def test_each_pair_of_groups_is_tested_on_its_own_rows(groups, keywords, monkeypatch):
+    monkeypatch.setattr(differences, "UNITS_FOR_WELCH", np.inf)  # test_agreement.py goes below the floor
     x, _ = sample(2 * groups, keywords, 5)
     pvalues, columns = [], []
     for first, second in itertools.combinations(range(3), 2):
@@ -158,7 +160,7 @@ def test_shifts_and_their_joint_intervals(name):
         assert side.to_numpy() == pytest.approx(reach, rel=0.015)  # each finds a quantile from normal draws
 
 
-def test_the_shift_of_a_column_is_its_largest_and_that_of_a_pair_is_its_own():
+def test_the_shift_of_a_column_is_its_largest_and_that_of_a_pair_is_from_the_same_fit():
     groups, keywords = LARGER["strata"]
     x, design = sample(np.array([1, 0, 3])[groups], keywords, 2)
     answer = mi.location_test(x, groups, method="permutation", n_resamples=9, **keywords)
@@ -167,10 +169,8 @@ def test_the_shift_of_a_column_is_its_largest_and_that_of_a_pair_is_its_own():
         assert row.shift == pytest.approx(centres[int(row.first)] - centres[int(row.second)], abs=FITTED)
         assert abs(row.shift) == pytest.approx(np.ptp(centres), abs=FITTED)
     for row in answer.by_pair().itertuples():
-        rows = np.isin(groups, [int(row.first), int(row.second)])
-        own = Design(rows.sum(), strata=keywords["strata"][rows])
-        fit = plain.Shifts(x[rows, int(row.column[1])], 1 * (groups[rows] == int(row.second)), own)
-        assert row.shift == pytest.approx(fit.estimates[0], abs=FITTED)
+        centres = -np.append(0, plain.Shifts(x[:, int(row.column[1])], groups, design).estimates)
+        assert row.shift == pytest.approx(centres[int(row.first)] - centres[int(row.second)], abs=FITTED)
 
 
 def test_the_intervals_cover_together():

@@ -15,7 +15,7 @@ def test_a_result_unpacks_prints_and_is_frozen():
     assert (result.df, result.n, result.method, result.null_distribution) == (9, 12, "asymptotic", None)
     assert result.effect_labels == (("VC", "FEV", "VO2"), ("TC", "TG", "HDL"))
     assert result.critical_value(0.01) == pytest.approx(stats.chi2.isf(0.01, 9))
-    assert "p-value     0.0441" in repr(result) and "12 rows are few" in result._repr_html_()
+    assert "p-value   0.0441" in repr(result) and "12 rows are few" in result._repr_html_()
     with pytest.raises(dataclasses.FrozenInstanceError):
         result.pvalue = 0
 

@@ -42,7 +42,9 @@ def test_the_effect_of_chance_is_near_the_mean_of_the_rearrangements(key):
         effects = -np.expm1(result.null_distribution * np.log1p(-result.effect_size) / result.statistic)
     else:
         effects = result.null_distribution * result.effect_size / result.statistic
-    assert result._chance == pytest.approx(effects.mean(), rel=0.35) and "chance alone" in repr(result)
+    assert result._chance == pytest.approx(effects.mean(), rel=0.35)
+    assert ("chance alone" in repr(result)) == (result._effect_name != "statistic / n")
+    assert "statistic / n" not in repr(result)
 
 
 @pytest.mark.parametrize("matrix", ["spearman", "kendall"])
