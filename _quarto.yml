@@ -164,6 +164,7 @@ website:
               - null/pvalues.ipynb
               - estimators/spreads.ipynb
               - estimators/regression.ipynb
+              - estimators/principal_coordinates.ipynb
               - scores/distances.ipynb
               - scores/metrics.ipynb
           - section: Behind the answers
@@ -226,6 +227,12 @@ website:
               - report/page.ipynb
               - report/style.ipynb
               - report/null.ipynb
+              - report/lettering.ipynb
+              - report/panels.ipynb
+              - report/marks.ipynb
+              - report/shifts.ipynb
+              - report/ordination.ipynb
+              - report/relation.ipynb
               - report/figure.ipynb
           - section: The command
             contents:
