@@ -189,9 +189,11 @@ class Answer(TestResult):
         return self.question.estimate(self.kind, check_probability("confidence_level", confidence_level))
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the finding beside the null distribution on a new figure, and return the finding's axes.
+        """Draw the finding on a new figure, as wide as a journal's column, and return its first axes.
 
-        Given `ax`, draw the null distribution alone on it.
+        For location: the numbers of `estimate`, with the rows, or for many columns with their principal
+        coordinates. For independence: the rows, and the correlations of pairs of columns. A caption says what
+        the marks are. Given `ax`, draw the null distribution on it instead.
 
         Examples
         --------

@@ -78,7 +78,7 @@ def _difference_panels(answer: Answer) -> list[Panel]:
     groups = in_order(study.groups)
     effects = _shifts(answer, study.groups, groups)
     rows, room = _rows(study, groups), min(strips_that_fit(groups), MOST_STRIPS)
-    if rows.k <= room or (room and len(groups) > MOST_STYLES):
+    if rows.k <= room or room == 1 or (room and len(groups) > MOST_STYLES):
         return [strips(effects, rows, groups, room)]
     panels = []
     if effects and (len(groups) - 1 <= MOST_CONTRASTS or not room):

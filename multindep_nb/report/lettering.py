@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from os.path import commonprefix
 
 import numpy as np
@@ -25,14 +26,22 @@ __all__ = ['TYPE_SIZE', 'LINE', 'HINTING', 'LONGEST_NAME', 'OPENING', 'inches', 
 # %% ../../nbs/report/lettering.ipynb #7e089c9e
 TYPE_SIZE = 7  # points, which journals accept at the printed size
 LINE = 1.25 * TYPE_SIZE / 72  # inches from one line of text to the next
-HINTING = 1.06  # letters fitted to pixels can be this much wider than their outlines
+HINTING = 1.04  # letters fitted to pixels can be this much wider than their outlines
+
+
+@lru_cache(maxsize=1024)
+def _advance(letter: str, font: FontProperties) -> float:
+    """The points that a letter adds to a line."""
+    between, without = (
+        text_to_path.get_text_width_height_descent(text, font, False)[0] for text in (f"|{letter}|", "||")
+    )
+    return between - without
 
 
 def inches(text: str, weight: str = "normal") -> float:
     """The width of the longest line of `text`."""
     font = FontProperties(size=TYPE_SIZE, weight=weight)
-    widths = [text_to_path.get_text_width_height_descent(line, font, False)[0] for line in text.split("\n")]
-    return HINTING * max(widths) / 72
+    return HINTING * max(sum(_advance(letter, font) for letter in line) for line in text.split("\n")) / 72
 
 
 def fitted(text: str, room: float, weight: str = "normal") -> str:

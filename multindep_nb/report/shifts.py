@@ -152,7 +152,7 @@ def strips_that_fit(groups: Labels) -> int:
 
 def _draw_rows(ax: Axes, values: Floats, groups: Labels, drawn: Any) -> None:
     codes = groups.codes[drawn]
-    style = dots(len(codes)) | {"markeredgewidth": 0, "color": BLUE}
+    style: dict[str, Any] = dots(len(codes)) | {"markeredgewidth": 0, "color": BLUE}
     style["markersize"] = min(style["markersize"], 2.4)
     ax.plot(*stacked(values[drawn], codes), "o", gid="rows", **style)
     medians = [np.median(part) for part in np.split(values[groups.order], groups.starts[1:])]

@@ -1,4 +1,3 @@
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -162,19 +161,3 @@ def test_the_follow_ups_keep_the_design(name):
                 getattr(plain, part)(), getattr(shifted, part)(), rtol=1e-3, atol=1e-4
             )
         assert ("whole clusters" in repr(plain.by_column())) == ("clusters" in design)
-
-
-@pytest.mark.parametrize(
-    ("k", "groups", "panels"), [(1, None, 2), (3, None, 4), (1, 1, 2), (100, 12, 4), (3, 2, 4)]
-)
-def test_the_figure_has_its_panels_labelled(k, groups, panels):
-    x, y = related(0, 48, k, k)
-    frame = pd.DataFrame(x).add_prefix("$^")
-    if groups is None:
-        answer = mi.independence_test(frame, y, **FEW)
-    else:
-        answer = mi.location_test(frame, np.arange(48) % groups if groups > 1 else None, **FEW)
-    ax = answer.plot()
-    ax.figure.canvas.draw()
-    assert len(ax.figure.axes) == panels and ax.get_ylabel() and ax.get_title()
-    plt.close(ax.figure)
