@@ -66,9 +66,10 @@ def _shifts(answer: Answer, tested: Labels, groups: Labels) -> Effects | None:
         return None
     levels = tested.first(groups.codes)[1:]
     first, second = distinct(tested.names[:2])
-    if numbers_in(tested.names):  # or "0.1 − 6" would read as arithmetic
-        first, second = (name if name[0].isalpha() else f"group {name}" for name in (first, second))
-    axis = f"{first} − {second if len(tested) == 2 else 'each other group'}"
+    factor = distinct([tested.title or "group"])[0]
+    if numbers_in(tested.names) and not first[0].isalpha():  # or "0.1 − 6" would read as arithmetic
+        first, second = f"{factor} {first}", f"{factor} {second}"
+    axis = f"{first} − {second}" if len(tested) == 2 else f"{first} − each other {factor}"
     return replace(effects, contrasts=tested.names[1:], levels=levels, axis=axis).take(levels.argsort())
 
 
@@ -86,7 +87,7 @@ def _difference_panels(answer: Answer) -> list[Panel]:
     elif room:
         panels.append(strips(effects, rows, groups, max(room // 2, 1)))
     if rows.k > 1 or not panels:
-        panels.append(ordination(Map.of_ranks(rows.columns), groups, "group", {}))
+        panels.append(ordination(Map.of_ranks(rows.columns), groups, study.groups.title or "group", {}))
     return panels
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from os.path import commonprefix
 
@@ -15,9 +16,10 @@ import numpy as np
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
+from ..answer.wording import pvalue_in_words
 from ..core.display import printable
 from ..core.labels import Labels
-from ..core.results import TestResult, is_bound
+from ..core.results import TestResult
 
 # %% auto #0
 __all__ = ['TYPE_SIZE', 'LINE', 'HINTING', 'LONGEST_NAME', 'OPENING', 'inches', 'fitted', 'depth', 'pvalue_text', 'distinct',
@@ -63,10 +65,7 @@ def depth(*texts: str) -> float:
 
 def pvalue_text(result: TestResult) -> str:
     """A result's p-value for a caption, with spaces at which no line breaks."""
-    text = f"p {'≤' if is_bound(result) else '='} {result.pvalue:.2g}"
-    if result.pvalue < 1e-299:
-        text = "p < 1e-299"
-    return text.replace(" ", "\N{NO-BREAK SPACE}")
+    return pvalue_in_words(result).replace("<=", "≤").replace(" ", "\N{NO-BREAK SPACE}")
 
 # %% ../../nbs/report/lettering.ipynb #87547ce8
 LONGEST_NAME = 44  # characters: two or three lines beside an axis
@@ -118,4 +117,6 @@ def in_order(levels: Labels) -> Labels:
     if values == sorted(values, reverse=True) and not _NUMBER.fullmatch(levels.names[0]):
         return levels
     order = np.argsort(values)
-    return Labels(order.argsort()[levels.codes], tuple(levels.names[level] for level in order))
+    return replace(
+        levels, codes=order.argsort()[levels.codes], names=tuple(levels.names[level] for level in order)
+    )

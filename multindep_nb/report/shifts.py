@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 # %% auto #0
-__all__ = ['NO_LENGTH', 'SIMILAR', 'LONG_BAR', 'TALLEST', 'STRIP_TRIM', 'SAME_SCALE', 'MOST_CONTRASTS', 'FOREST', 'Effects',
-           'strips_that_fit', 'strips', 'forest']
+__all__ = ['NO_LENGTH', 'SIMILAR', 'LONG_BAR', 'TALLEST', 'TALLEST_ALONE', 'STRIP_TRIM', 'SAME_SCALE', 'MOST_CONTRASTS', 'FOREST',
+           'Effects', 'strips_that_fit', 'strips', 'forest']
 
 # %% ../../nbs/report/shifts.ipynb #131bb4e6
 NO_LENGTH = 1e-9  # standard deviations: a shorter interval is rounding error
@@ -130,6 +130,7 @@ def _arrow_remark(values: Floats, limits: tuple[float, float]) -> str:
 
 # %% ../../nbs/report/shifts.ipynb #34acbcc7
 TALLEST = 6.0  # inches for the strips, which leaves room on a page for the caption
+TALLEST_ALONE = 7.5  # for a single strip, of many groups
 STRIP_TRIM = 0.24  # inches for a strip's ticks and the gap below it
 SAME_SCALE = 1.5  # the rows of a column are given the range of all, if that is at most this times their own
 
@@ -147,7 +148,8 @@ def strips_that_fit(groups: Labels) -> int:
     """How many columns can have a strip each."""
     if len(groups) * LINE > TALLEST:
         return 0
-    return int(TALLEST / (len(groups) * _group_names(groups)[1] + STRIP_TRIM + LINE))
+    height = len(groups) * _group_names(groups)[1] + STRIP_TRIM + LINE
+    return max(int(TALLEST / height), 1) if height <= TALLEST_ALONE else 0
 
 
 def _draw_rows(ax: Axes, values: Floats, groups: Labels, drawn: Any) -> None:
