@@ -97,6 +97,8 @@ def _fit(values: Floats, regressors: Floats, strata: Labels, row_weights: Floats
             normal += identity * (1e-13 * normal + 1e-20)  # so that a redundant regressor does no harm
             slopes[:] = np.linalg.solve(normal, weighted @ residuals[:, :, None])
             residuals -= (slopes.mT @ z)[:, 0]
+            # A steep slope times a wild regressor could overflow when squared, or leave a weight of zero.
+            residuals.clip(-1e100, 1e100, out=residuals)
         clips = rule(residuals, coarse)
         previous, weights = weights, row_weights * clips / np.maximum(np.abs(residuals), clips)
         if np.abs(weights / previous - 1).max() < SETTLED:

@@ -59,7 +59,6 @@ ANSWERS = {
     "groups": lambda x, y, **options: mi.location_test(x, groups_of(x), **options),
     "one_sample": lambda x, y, **options: mi.location_test(x, **options),
 }
-KEYWORDS = {"one_sample": ["clusters"], "groups": ["strata", "clusters"]}
 
 
 @st.composite
@@ -91,7 +90,8 @@ def test_tests_with_designs(key, study):
 @settings(max_examples=40)
 @given(st.data())
 def test_answers_and_their_follow_ups(key, data):
-    x, y, options = data.draw(studies(KEYWORDS.get(key, ["strata", "clusters", "given"])))
+    keywords = ["clusters"] if key == "one_sample" else ["strata", "clusters", "given"]
+    x, y, options = data.draw(studies(keywords))
     try:
         answer = ANSWERS[key](x, y, **options)
     except mi.InputError:
@@ -104,6 +104,11 @@ def test_answers_and_their_follow_ups(key, data):
     with suppress(mi.InputError):
         table = answer.estimate()
         assert table["estimate"].between(table["low"], table["high"]).all()
+
+
+def test_a_wild_value_and_a_wild_covariate_do_not_overflow():
+    x, given = [[0, 0], [0, 0.1], [0, -1e90], [0, 1e12]], [0, 0, 1, 1e90]
+    assert np.isfinite(mi.location_test(x, [0, 0, 1, 1], given=given).by_column()["shift"]).all()
 
 
 @pytest.mark.parametrize("key", ESTIMATORS)
