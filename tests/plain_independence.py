@@ -114,7 +114,9 @@ def trend_statistics(x, y, design, alone=False):
         squared_correlation = np.sum(sums**2, axis=1) / (a_sizes.sum() * b_sizes.sum(axis=1))
         return (design.free_rows - 1) * sums.shape[1] * squared_correlation
     if design.has_strata and not design.has_clusters:
-        return np.sum(sums @ np.linalg.pinv(sums.T @ sums / len(sums), 1e-10) * sums, axis=1)
+        standardized = np.sum(sums @ np.linalg.pinv(sums.T @ sums / len(sums), 1e-10) * sums, axis=1)
+        if np.ptp(standardized) > 1e-6:
+            return standardized
     return np.sum(sums**2, axis=1) / design.n
 
 

@@ -94,7 +94,13 @@ class Permutations(Rearrangements):
         return (self.strata.centred(a) if self.strata else a), table
 
     def standardizer(self, a: Floats, table: Floats) -> Floats | None:
-        return _stratified_root(a, table.take(self.observed, axis=1), self.strata) if self.strata else None
+        if self.strata is None:
+            return None
+        root = _stratified_root(a, table.take(self.observed, axis=1), self.strata)
+        n = len(self.observed)
+        label_counts = np.bincount(np.unique(self.strata.codes * n + self.observed) // n)
+        directions = (self.strata.sizes - 1) @ (label_counts - 1)
+        return root if root is not None and root.shape[1] < directions else None
 
     def log_count(self) -> float:
         n = len(self.observed)
