@@ -80,6 +80,16 @@ def test_the_kind_is_named(kind, relation, method):
     assert answer.kind == kind and answer.summary.startswith("There is evidence")
 
 
+@pytest.mark.parametrize("strata", [None, np.arange(600) % 3])
+def test_a_faint_wave_is_found_in_too_many_rows_for_a_matrix_of_distances(strata):
+    rng = np.random.default_rng(0)
+    x = rng.random(600)
+    answer = mi.independence_test(
+        x, np.cos(6 * np.pi * x) + rng.normal(size=600), strata=strata, n_resamples=499
+    )
+    assert answer.kind == "other" and answer.pvalue < 0.01
+
+
 def test_a_strong_trend_is_called_one_however_few_the_resamples():
     for z in np.random.default_rng(0).normal(size=(15, 48, 4)):
         assert mi.independence_test(z[:, :2], z[:, 2:] + [3, 0] * z[:, :1], n_resamples=99).kind == "trend"

@@ -1,7 +1,9 @@
 import numpy as np
 import pandas as pd
+import plain_location
 import pytest
 from cases import BLOCKS, heavy, holds_level, related
+from plain_design import Design, holm
 from scipy import stats
 
 import multindep_nb as mi
@@ -34,8 +36,19 @@ def test_shortcuts_for_many_hypotheses_only_raise_the_pvalues(monkeypatch):
         monkeypatch.setattr(module, "QUICK", 1e3)
     limit = answer.by_column()
     raw = 2 * stats.norm.sf(299**0.5 * limit["correlation"].abs())
-    holm = np.maximum.accumulate(raw * np.arange(12, 0, -1)).clip(answer.pvalue, 1)
-    assert limit["pvalue"].to_numpy() == pytest.approx(holm) and "Holm" in repr(limit)
+    adjusted = np.maximum.accumulate(raw * np.arange(12, 0, -1)).clip(answer.pvalue, 1)
+    assert limit["pvalue"].to_numpy() == pytest.approx(adjusted) and "Holm" in repr(limit)
+
+
+def test_a_slow_table_of_groups_refers_each_column_to_its_limit(monkeypatch):
+    groups = np.arange(210) % 3
+    x = heavy(0, 210, 3) + np.outer(groups, [0.4, 0.2, 0.1])
+    answer = mi.location_test(x, groups, method="asymptotic")
+    for module in (pvalues, step_down):
+        monkeypatch.setattr(module, "QUICK", 1e3)
+    statistics = plain_location.column_statistics(x, groups, Design(210), rearranged=False)[0]
+    expected = np.maximum(holm(stats.chi2.sf(statistics, 2)), answer.pvalue)
+    assert answer.by_column().sort_values("column")["pvalue"].to_numpy() == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -74,6 +87,14 @@ def test_pairs_are_tested_alone_and_adjusted_by_holm():
     assert (table["shift"] > 0).all()
     with pytest.raises(mi.InputError, match="by_column"):
         mi.location_test(three["bl"], **FEW).by_pair()
+
+
+def test_a_pairs_shift_is_the_first_less_the_second_in_any_order_of_the_rows():
+    doses = np.tile([10, 0, 3], 6)
+    groups = pd.Categorical(doses, categories=[0, 10, 3])
+    table = mi.location_test(doses + heavy(0, 18, 1)[:, 0] / 100, groups, **FEW).by_pair()
+    expected = table["first"].astype(int) - table["second"].astype(int)
+    assert table["shift"].tolist() == pytest.approx(expected.tolist(), abs=0.05)
 
 
 def test_centres_and_shifts_are_near_mnms():

@@ -10,6 +10,7 @@ from scipy import linalg
 import multindep_nb as mi
 
 UNEQUAL = np.repeat(range(5), [1, 2, 3, 4, 2])[::-1]
+SIZED = np.repeat(range(6), [3, 3, 3, 2, 2, 2])
 NESTED = np.repeat(range(6), [1, 2, 3, 2, 4, 1])
 
 
@@ -19,6 +20,7 @@ SMALL = {
     "strata": (11, {"strata": np.arange(11) % 3}),
     "clusters": (12, {"clusters": np.arange(12) % 6}),
     "nested": (14, {"clusters": np.arange(14) % 7, "strata": np.arange(14) % 7 // 4}),
+    "a size for each stratum": (15, {"clusters": SIZED, "strata": SIZED // 3}),
     "large strata": (21, {"clusters": np.arange(21) // 3, "strata": np.arange(21) // 12}),
     "unequal clusters": (12, {"clusters": UNEQUAL}),
     "unequal in strata": (13, {"clusters": NESTED, "strata": NESTED // 3}),
@@ -64,6 +66,13 @@ def test_coarse_columns_with_a_covariate_have_their_residuals_flipped():
     design = Design(9, given=np.hstack([given, given.argsort(axis=0).argsort(axis=0)]))
     assert_same_law(answer, plain.trend_statistics(x, y, design))
     assert_same_pairs(answer, plain.pair_statistics(x, y, design))
+
+
+def test_sums_that_outnumber_the_pairs_of_rows_are_not_standardized():
+    keywords = {"strata": np.arange(16) // 2}
+    x, y, design = sample(16, keywords, 3, 4)
+    answer = mi.independence_test(x, y, alternative="trend", **keywords)
+    assert_same_law(answer, plain.trend_statistics(x, y, design, alone=True))
 
 
 def test_tied_columns_are_ranked_one_by_one_and_made_uncorrelated():
@@ -147,6 +156,18 @@ def test_the_strength_of_another_kind_is_measured_on_its_own_scores(kind, relati
     found = [plain.strength(u @ u.T, v @ v.T, design) for u, v in candidates[kind]]
     table = mi.independence_test(x, y, n_resamples=499).estimate()
     assert table.loc[f"strength ({kind})"].tolist() == pytest.approx(max(found), rel=1e-5)
+
+
+def test_the_loadings_and_the_correlations_that_chance_gives():
+    n, keywords = SMALL["clusters"]
+    x, y, design = sample(n, keywords, 2, 3)
+    table = mi.independence_test(x, y, **keywords).estimate()
+    a, b = whitened(plain.trend_scores(x, design)), whitened(plain.trend_scores(y, design))
+    left, values, right = np.linalg.svd(a.T @ b[design.exchanges()] / n, full_matrices=False)
+    assert table.canonical["chance"].tolist() == pytest.approx(values.mean(axis=0), abs=0.04)  # of 200 draws
+    of_x, of_y = plain.rank_scores(x, design).T @ a @ left[0], plain.rank_scores(y, design).T @ b @ right[0].T
+    signs = np.sign(of_x[np.abs(of_x).argmax(axis=0), [0, 1]])
+    assert table.loadings.to_numpy() == pytest.approx(np.vstack([of_x, of_y]) * signs / n, abs=1e-6)
 
 
 def test_the_interval_covers_the_strength_of_normal_data():

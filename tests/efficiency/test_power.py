@@ -57,6 +57,12 @@ def test_the_textbook_sample_size():
     assert sample_size("hotelling", Normal(), 1, effect=-0.1, power=0.9) == expected
 
 
+def test_the_sample_size_for_several_groups_counts_their_degrees_of_freedom():
+    n = sample_size("manova", Normal(), 2, effect=0.1, n_groups=4)
+    below, enough = stats.ncx2.sf(stats.chi2.isf(0.05, 6), 6, 0.1**2 * np.array([n - 1, n]))
+    assert below < 0.8 <= enough
+
+
 def test_a_small_answer_comes_with_a_warning():
     with pytest.warns(UserWarning, match="simulate_power"):
         assert sample_size("sign", Normal(), 3, effect=50) == 5

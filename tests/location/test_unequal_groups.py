@@ -69,6 +69,7 @@ def test_the_pooled_tests_warn_of_unequal_spreads_and_sizes(test, method):
     assert "too often" in warning(unequal(0), SMALL) and "location_test" in warning(unequal(0), SMALL)
     assert "too seldom" in warning(unequal(0) / np.where(SMALL, 9, 1)[:, None], SMALL)
     assert not warning(unequal(0)[:40], SMALL[:40]) and not warning(heavy(0, 100, 3), SMALL)
+    assert not warning(heavy(0, 100, 3) + 20 * SMALL[:, None], SMALL)
 
 
 def trace_by_definition(x, groups, strata, clusters, overlap=True):
@@ -117,6 +118,15 @@ def test_the_energy_test_agrees_with_r():
     assert np.mean(early.null_distribution > early.critical_value()) == pytest.approx(0.05, abs=1e-3)
     squared = mi.energy_test(SIZES, EPOCH, metric="sqeuclidean", method="moments")
     assert (squared.statistic, squared.effect_size) == pytest.approx((5.05918, 0.1224711), rel=1e-6)
+
+
+def test_squared_distances_in_strata_give_the_f_of_two_way_anova():
+    table = heavy(0, 5, 3)  # a row for each stratum, and a column for each group
+    effects = table.mean(axis=0) - table.mean()
+    residuals = table - table.mean(axis=1, keepdims=True) - effects
+    rows = np.arange(15)
+    result = mi.energy_test(table.ravel(), rows % 3, strata=rows // 3, metric="sqeuclidean")
+    assert result.statistic == pytest.approx(5 * np.sum(effects**2) / 2 / (np.sum(residuals**2) / 8))
 
 
 def test_the_energy_test_sees_spread_in_any_units():

@@ -164,6 +164,22 @@ def test_one_wild_value_does_not_overturn_the_adjustment(wild):
     assert mi.independence_test(**data, n_resamples=499).pvalue < 0.01
 
 
+def test_a_row_that_is_wild_in_one_of_two_covariates_does_not_tilt_the_fit():
+    rng, groups = np.random.default_rng(0), np.arange(60) % 2
+    given = rng.normal(size=(60, 2)) + groups[:, None]
+    x = 3 * given.sum(axis=1) + rng.normal(size=60)
+    without = mi.location_test(x[1:], groups[1:], given=given[1:], **FEW).estimate()["estimate"].item()
+    given[0, 1] = 1e9
+    shift = mi.location_test(x, groups, given=given, **FEW).estimate()["estimate"].item()
+    assert shift == pytest.approx(-without, abs=0.05)  # the other group now comes first
+
+
+@pytest.mark.parametrize("test", [mi.spearman_test, mi.pillai_test])
+def test_a_close_relation_is_found_in_fewer_pairs_than_sums_of_products(test):
+    x = heavy(0, 40, 5, df=30)
+    assert test(x, x + 0.1 * heavy(1, 40, 5), strata=np.arange(40) // 2, rng=0).pvalue < 0.001
+
+
 def test_covariates_are_named_and_a_poor_fit_is_reported():
     z, x, y = np.random.default_rng(1).normal(size=(3, 120))
     frame = pd.DataFrame({"age": z, "site": list("abc") * 40})
