@@ -67,7 +67,8 @@ def test_the_effect_matrix_holds_the_groups_means():
 
 
 def test_a_group_of_one_is_answered_with_a_warning():
-    assert "Group 'b' has only 1" in mi.kruskal_test(heavy(0, 40, 2), ["a"] * 39 + ["b"]).notes[0]
+    notes = mi.kruskal_test(heavy(0, 40, 2), ["a"] * 39 + ["b"]).notes
+    assert any("Group 'b' has only 1" in note for note in notes)
 
 
 def test_perfect_separation_is_explained():
