@@ -26,7 +26,7 @@ from multindep_nb.core.errors import (
     option,
 )
 from ..core.names import Floats
-from .cells import MISSING_LABELS, choose_decimal, is_missing, tidy, to_number
+from .cells import MISSING_LABELS, Rows, choose_decimal, is_missing, tidy, to_number
 from .delimited import split_text
 from .layout import Layout, find_table, mostly_numbers, to_layout
 from .sources import Source, decode, read_bytes, unpacked
@@ -71,11 +71,13 @@ _TWO_COUNTS = re.compile(r"\d+\.(0|[1-9]\d*)")
 
 def _merged(cells: tuple[str, ...], column: Any) -> list[str]:
     """Two different cells that became one number in `column`, if there are any."""
+    present = pd.notna(column)
+    numbers = dict(zip(compress(cells, present.tolist()), column[present].tolist(), strict=True))
+    if len(set(numbers.values())) == len(numbers):
+        return []
     first: dict[Any, str] = {}
-    for cell, value, is_gap in zip(cells, column.tolist(), pd.isna(column).tolist(), strict=True):
-        if not is_gap and first.setdefault(value, cell) != cell:
-            return [str(first[value]), str(cell)]
-    return []
+    second = next(cell for cell, number in numbers.items() if first.setdefault(number, cell) != cell)
+    return [str(first[numbers[second]]), str(second)]
 
 
 def _are_identifiers(cells: tuple[str, ...], column: Any, merged: list[str]) -> bool:
@@ -152,6 +154,42 @@ def _also_skipping(skipped: set[int], error: InputError) -> InputError:
         message = Message.of(message, part)
     return InputError(message)
 
+# %% ../../nbs/files/tables.ipynb #baa31763
+def _split(
+    content: bytes, sheet: str | int | None, sep: str | None, encoding: str | None, notes: list[str]
+) -> tuple[Typed | None, Rows, str | None]:
+    """What a file declares if it is typed, its rows, and its separator if it is text."""
+    if typed := split_typed(content, sheet, encoding, notes):
+        return typed, typed.rows, None
+    if (rows := split_workbook(content, sheet, notes)) is not None:
+        return None, rows, None
+    if sheet is not None:
+        raise InputError(option("sheet", sheet) + " was given, but the file is not a workbook")
+    return None, *split_text(decode(content, encoding, notes), sep)
+
+
+def _check_header_row(header_row: int | None, typed: Typed | None) -> None:
+    if header_row is not None:
+        check_count("header_row", header_row, 0)
+        if typed:
+            raise InputError(
+                option("header_row") + " was given, but this kind of file has its own column names"
+            )
+
+
+def _read_numbers(
+    layout: Layout, decimal: str | None, sep: str | None, keep_end: bool, notes: list[str]
+) -> tuple[dict[str, Floats], str]:
+    """The numbers in each column, and the decimal mark. Unless we `keep_end`, a row of totals is refused."""
+    numeric = {name: cells for name, cells in layout.columns.items() if mostly_numbers(cells)}
+    if decimal is None:
+        decimal = choose_decimal(numeric.values(), layout.rows, sep == ",", notes)
+    check_choice("decimal", decimal, [".", ","])
+    numbers = {name: _numbers(cells, decimal) for name, cells in layout.columns.items()}
+    if not keep_end:
+        refuse_summaries(layout, {name: numbers[name] for name in numeric})
+    return numbers, decimal
+
 # %% ../../nbs/files/tables.ipynb #2babf791
 def read_table(
     path: Source,
@@ -197,31 +235,16 @@ def read_table(
     {'height': [1.8, 1.65], 'weight': [75, 60]}
     """
     notes: list[str] = []
-    if decimal is not None:
-        check_choice("decimal", decimal, [".", ","])
-    if header_row is not None:
-        check_count("header_row", header_row, 0)
     end = np.inf if last_row is None else check_count("last_row", last_row)
     skipped = {check_count("skip_rows", number) for number in _several(skip_rows)}
-    content, found = unpacked(read_bytes(path)), None
-    typed = split_typed(content, sheet, encoding, notes)
-    header, rows = (typed.names, typed.rows) if typed else (None, split_workbook(content, sheet, notes))
-    if sheet is not None and rows is None:
-        raise InputError(option("sheet", sheet) + " was given, but the file is not a workbook")
-    if header_row is not None and typed:
-        raise InputError(option("header_row") + " was given, but this kind of file has its own column names")
-    if rows is None:
-        rows, found = split_text(decode(content, encoding, notes), sep)
+    typed, rows, found = _split(unpacked(read_bytes(path)), sheet, sep, encoding, notes)
+    _check_header_row(header_row, typed)
     rows = {number: row for number, row in rows.items() if number <= end and number not in skipped}
+    keep_end = last_row is not None or typed is not None
     try:
-        if header is None:
-            header, rows = find_table(rows, header_row, last_row is not None, skipped, notes)
-        layout = to_layout(header, rows, found if sep is None else None, notes)
-        numeric = {name: cells for name, cells in layout.columns.items() if mostly_numbers(cells)}
-        decimal = decimal or choose_decimal(numeric.values(), layout.rows, found == ",", notes)
-        numbers = {name: _numbers(cells, decimal) for name, cells in layout.columns.items()}
-        if last_row is None and not typed:
-            refuse_summaries(layout, {name: numbers[name] for name in numeric})
+        names, rows = (typed.names, rows) if typed else find_table(rows, header_row, keep_end, skipped, notes)
+        layout = to_layout(names, rows, found if sep is None else None, notes)
+        numbers, decimal = _read_numbers(layout, decimal, found, keep_end, notes)
     except InputError as error:
         raise _also_skipping(skipped, error) from None
     codes = None if missing is None else {"", *(tidy(str(code)) for code in _several(missing))}

@@ -89,10 +89,10 @@ def _to_typed(frame: pd.DataFrame, labels: ValueLabels) -> Typed:
     if frame.index.names != [None] or not frame.index.equals(pd.RangeIndex(len(frame))):
         frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
     columns, types, length = [], {}, 0
-    for name, column in frame.items():
-        values = column.astype(object).where(column.notna(), None).tolist()
+    table = frame.astype(object).where(frame.notna(), None).to_numpy().T.tolist()
+    for name, dtype, values in zip(frame.columns, frame.dtypes, table, strict=True):
         cells = list(map(as_cell, values))
-        if str(column.dtype).lower() == "float32":
+        if str(dtype).lower() == "float32":
             types[str(name)] = "float32"
             cells = ["" if value is None else StoredNumber(str(np.float32(value))) for value in values]
         elif any(cells) and all(value is None or isinstance(value, str) for value in values):
