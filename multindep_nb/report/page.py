@@ -8,13 +8,11 @@ from __future__ import annotations
 import base64
 import io
 from collections.abc import Iterable, Sequence
-from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
 from ..core.errors import InputError, message_of
-from ..core.names import ALL_TITLES
 from .analysis import Analysis
 from multindep_nb.report.cells import (
     DETAILS,
@@ -42,7 +40,7 @@ _RULES = f"""<style>
 .multindep p {{ margin: 0.3em 0; max-width: 52em }}
 .multindep p.lead {{ font-size: 1.2em; border-left: 4px solid {BLUE}; padding: 0.3em 0.8em; margin: 0.8em 0 }}
 .multindep h2 {{ font-size: 1.15em; margin: 1.3em 0 0.2em }}
-.multindep img {{ max-width: 100%; max-height: 640px; margin-top: 0.8em }}
+.multindep img {{ width: 520px; max-width: 100%; margin-top: 0.8em }}
 .multindep h3 {{ font-size: 1em; margin: 1em 0 0.2em }}
 .multindep summary {{ cursor: pointer }}
 .multindep .scrolls {{ overflow-x: auto }}
@@ -59,6 +57,7 @@ _RULES = f"""<style>
   .multindep .scrolls {{ overflow: visible }}
   .multindep .words {{ overflow-wrap: anywhere; min-width: 5em }}
   .multindep h2, .multindep h3 {{ break-after: avoid }}
+  .multindep img {{ width: 89mm }}
   .multindep img, .multindep tr {{ break-inside: avoid }}
   .multindep details:not([open]) {{ display: none }}
 }}
@@ -93,7 +92,7 @@ def preview_html(table: DataFrame) -> str:
     return _box(size + _table([corner.columns, *corner.itertuples(index=False)]))
 
 # %% ../../nbs/report/page.ipynb #a446c386
-FIGURE = "The data behind the answer, beside the statistic and its distribution under the null hypothesis."
+FIGURE = "The finding, with a caption that says what its marks are."
 _FOLDED = 1000  # rows
 
 
@@ -110,7 +109,7 @@ def figure_file(analysis: Analysis, kind: str, dpi: int) -> bytes:
 def answer_png(analysis: Analysis) -> str:
     """The figure, as a PNG in base 64. If it cannot be drawn, a note joins the report instead."""
     try:
-        return base64.b64encode(figure_file(analysis, "png", 130)).decode()
+        return base64.b64encode(figure_file(analysis, "png", 260)).decode()
     except InputError as error:
         analysis.add_note("There is no figure: " + message_of(error) + ".")
         return ""
@@ -148,22 +147,10 @@ def _not_made(details: Report) -> list[str]:
 
 def methods(analysis: Analysis) -> str:
     """A paragraph from which a reader could repeat the test."""
-    answer, report = analysis.answer, analysis.report
-    design = {
-        "minus": "The measurements were the differences from {}.",
-        "strata": "Rows were compared only within the strata of {}.",
-        "clusters": "Rows with the same {} were treated as one cluster.",
-        "given": "The linear effects of {} were removed by a robust fit.",
-    }
-    sentences = [
-        f"The {ALL_TITLES[answer.test]} test was applied to {report_rows(report)}, by the function "
-        f"{report['command']}_test of multindep_nb version {version('multindep_nb')}.",
-        answer.reason,
-        *(text.format(", ".join(report[name])) for name, text in design.items() if name in report),
-        f"The statistic was {answer.statistic:.5g}, and its p-value was found by the {answer.method} method "
-        f"({answer.law}), with seed {report['seed']}.",
-    ]
-    return " ".join(sentences)
+    if "minus" not in analysis.report:
+        return analysis.answer.methods
+    subtracted = ", ".join(analysis.report["minus"])
+    return f"The measurements were the differences from {subtracted}. {analysis.answer.methods}"
 
 # %% ../../nbs/report/page.ipynb #3b1e923a
 def report_html(analysis: Analysis, png: str = "") -> str:

@@ -26,6 +26,7 @@ from .form import Form, as_control
 
 # %% ../../nbs/viz/reporter.ipynb #1ba9cb50
 MOST_GROUPS = 15  # 105 pairs, each a test of its own
+_FIGURE_SIZE = (5.4, 5.4)  # inches; only the width counts, for a viewer that cannot show the widget
 _STALE = "multindep-stale"
 
 
@@ -78,7 +79,13 @@ class Reporter(Explorer):
     def __init__(self, form: Form) -> None:
         self._form, self.status = form, widgets.HTML()
         self._cancel, self._showing = threading.Event(), threading.Lock()
-        super().__init__(FIGURE, form.question, form.controls, panel=widgets.VBox([form.panel, self.status]))
+        super().__init__(
+            FIGURE,
+            form.question,
+            form.controls,
+            panel=widgets.VBox([form.panel, self.status]),
+            size=_FIGURE_SIZE,
+        )
 
     def _update(self, changed: str, _event: object = None) -> None:
         if self._busy:

@@ -6,7 +6,6 @@ import io
 import json
 import re
 import shlex
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -223,14 +222,7 @@ def test_the_page_stands_alone_and_the_explorer_shows_the_same(run, tmp_path):
     assert [image["src"][:22] for image in page.select("[src]")] == ["data:image/png;base64,"]
     assert page.p.text == report["answer"]["summary"] and name in page.p.text and label in page.p.text
     methods = page.find("h2", string="Methods").find_next("p").text
-    for fact in (
-        "Brunner-Munzel trace test",
-        "permutation",
-        "seed 0",
-        version("multindep_nb"),
-        "strata of <i>",
-    ):
-        assert fact in methods
+    assert methods == mi.location_test(study[[name, "b"]], study["arm"], strata=study["<i>"], **QUICK).methods
     explorer = explore(tmp_path / "<u>", question="location", groups="arm", strata=["<i>"], x=[name, "b"])
     shown = BeautifulSoup(explorer.view.value, "html.parser")
     assert shown.select_one(".multindep") == page.select_one(".multindep")
