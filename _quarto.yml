@@ -155,6 +155,7 @@ website:
               - design/adjust.ipynb
               - design/rearrangements.ipynb
               - design/terms.ipynb
+              - design/model_terms.ipynb
               - design/units.ipynb
           - section: Behind the tests
             contents:
@@ -184,6 +185,12 @@ website:
               - answer/tables.ipynb
               - answer/relations.ipynb
               - answer/differences.ipynb
+          - section: Behind the models
+            contents:
+              - model/hollow.ipynb
+              - model/residuals.ipynb
+              - model/parts.ipynb
+              - model/term.ipynb
           - section: Kernels
             contents:
               - kernels/jit.ipynb
@@ -194,6 +201,7 @@ website:
               - kernels/hyperplanes.ipynb
               - kernels/rearrange.ipynb
               - kernels/matrices.ipynb
+              - kernels/terms.ipynb
               - estimators/pairs.ipynb
           - section: Behind the power functions
             contents:

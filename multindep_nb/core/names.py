@@ -47,6 +47,7 @@ ALL_TITLES = TITLES | {
     "column_rank": "Column-rank",
     "column_signed_rank": "Column signed-rank",
     "combined": "Combined rank",
+    "term": "Model term",
 }
 
 # %% ../../nbs/core/names.ipynb #eb1c24d7

@@ -23,7 +23,7 @@ from .pvalues import Plan, Statistic, approximation, conclude, observe
 from .rearrangements import tail_counts
 
 # %% auto #0
-__all__ = ['tail_pvalues', 'Part', 'refer_parts']
+__all__ = ['tail_pvalues', 'joined', 'Part', 'refer_parts']
 
 # %% ../../nbs/null/parts.ipynb #732b271f
 def tail_pvalues(values: Floats) -> Floats:
@@ -35,6 +35,11 @@ def tail_pvalues(values: Floats) -> Floats:
     if excess > 1e-9 * abs(ordered[-1]):
         pvalues[values.argmax()] *= np.exp(-min((ordered[-1] - ordered[-2]) / excess, 600))
     return np.asarray(pvalues)
+
+
+def joined(log_pvalues: Floats, weights: Floats) -> Floats:
+    """The score (1), from the natural logarithms of the p-values: a column for each part."""
+    return np.asarray(np.logaddexp.reduce(np.log(weights) - log_pvalues, axis=1) / np.log(10))
 
 # %% ../../nbs/null/parts.ipynb #3794ce67
 class Part(NamedTuple):
@@ -87,7 +92,7 @@ def refer_parts(
     values = draws.values if draws.complete else np.vstack([draws.values, observed])
     row = np.abs(values - observed).sum(axis=1).argmin() if draws.complete else -1
     pvalues = np.column_stack([tail_pvalues(column) for column in values.T])
-    scores = np.log10((weights / pvalues).sum(axis=1))
+    scores = joined(np.log(pvalues), weights)
     joint = replace(draws, values=scores[: len(draws.values)])
     own, least = pvalues[row], 1 / len(values)
     # Of several parts that no rearrangement reached, their curves tell best which is the most extreme.

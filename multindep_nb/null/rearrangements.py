@@ -19,7 +19,7 @@ from ..design.rearrangements import Rearrangements
 from ..kernels.jit import Array
 
 # %% auto #0
-__all__ = ['TIED', 'TINY', 'tail_counts', 'Resampled', 'resample']
+__all__ = ['TIED', 'TINY', 'tail_counts', 'Resampled', 'Larger', 'resample']
 
 # %% ../../nbs/null/rearrangements.ipynb #2ed0a4a1
 TIED, TINY = 1e-7, 1e-3  # values that agree to seven digits are ties, and a value near zero counts as 0.001
@@ -60,6 +60,27 @@ class Resampled:
     def __str__(self) -> str:
         count = f"{len(self.values):,}"
         return f"all {count} {self.name}" if self.complete else f"{count} random {self.name}"
+
+
+@dataclass(frozen=True, eq=False)
+class Larger(Resampled):
+    """The larger tail under several kinds of rearrangement. `values` are of the kind that decided the p-value."""
+
+    kinds: tuple[Resampled, ...]
+
+    @classmethod
+    def of(cls, kinds: list[Resampled], observed: float) -> Larger:
+        deciding = max(kinds, key=lambda kind: kind.sf(observed))
+        return cls(deciding.values, deciding.name, deciding.complete, tuple(kinds))
+
+    def tails(self, observed: Floats | float) -> Floats:
+        return np.asarray(np.max([kind.tails(observed) for kind in self.kinds], axis=0))
+
+    def isf(self, alpha: float) -> float:
+        return max(kind.isf(alpha) for kind in self.kinds)
+
+    def __str__(self) -> str:
+        return "the larger p-value of " + " and of ".join(map(str, self.kinds))
 
 # %% ../../nbs/null/rearrangements.ipynb #022879b4
 def resample(
