@@ -21,8 +21,8 @@ from ..kernels.jit import Array
 from .parts import TermStatistic, flip_curve
 from .residuals import Columns, Distances, Responses, robust_fit
 from ..null.pvalues import Approximations, Options, Plan, Statistic, approximation, conclude
-from ..null.rearrangements import Larger, tail_counts
-from ..null.step_down import Family, holm, step_down
+from ..null.rearrangements import Larger
+from ..null.step_down import Adjusted, Family, holm, step_down
 
 # %% auto #0
 __all__ = ['HIGH_LEVERAGE', 'TermTest']
@@ -115,7 +115,8 @@ class TermTest:
         self.curve: Law | None = approximation(self.plan, laws)
 
     @cached_property
-    def _references(self) -> list[_Reference]:
+    def references(self) -> list[_Reference]:
+        """The sign flips and the permutations."""
         return [_flips(self.statistic, self.plan), _permutations(self.statistic, self.term, self.options)]
 
     def result(self) -> TestResult:
@@ -126,9 +127,9 @@ class TermTest:
         if self.curve:
             plan, law, notes = self.plan, self.curve, self.cautions
         else:
-            draws = [each.plan.rearranged(each.of(statistic)) for each in self._references]
+            draws = [each.plan.rearranged(each.of(statistic)) for each in self.references]
             law = Larger.of(draws, observed)
-            plan, notes = min((each.plan for each in self._references), key=lambda p: p.method == "exact"), []
+            plan, notes = min((each.plan for each in self.references), key=lambda p: p.method == "exact"), []
         share = plain.products.forms(statistic.basis).sum() / plain.trace if plain.trace else 0.0
         described = Statistic(
             evaluate=statistic, df=statistic.df, limit=None, notes=[*self.notes, *notes],
@@ -137,34 +138,38 @@ class TermTest:
         )  # fmt: skip
         return conclude(described, plan, self.block, observed, law)
 
-    def by_column(self) -> tuple[Floats, Floats, Floats, str]:
-        """Each column's ratio, its adjusted and its unadjusted p-value, and the method in words."""
-        columns, varies = self.statistic.columns, self.statistic.varies
-        table = np.array([np.zeros(len(varies)), np.ones(len(varies)), np.ones(len(varies))])
-        if not varies.any():
-            return table[0], table[1], table[2], "no test, since no column varies"
-        observed = columns.ratios(self.statistic.basis[None], flipped=False)[0]
-        if self.curve:
-            raw = columns.tails(observed)
-            adjusted, words = holm(raw), "Holm's method on large-sample p-values"
-        else:
-            found = [
-                _column_pvalues(each, self.statistic, observed, self.options) for each in self._references
-            ]
-            adjusted, raw = np.maximum(*found)
-            names = " and of ".join(each.plan.moves.name for each in self._references)
-            words = f"step-down max-T, with the larger p-value of {names}"
-        table[:, varies] = observed, adjusted, raw
-        return table[0], table[1], table[2], words
+    def column_statistics(self) -> Floats:
+        """Each column's ratio, which is near 1 if the term does nothing to it; 0 if it does not vary."""
+        statistic, ratios = self.statistic, np.zeros(len(self.statistic.varies))
+        if statistic.varies.any():
+            ratios[statistic.varies] = statistic.columns.ratios(statistic.basis[None], flipped=False)[0]
+        return ratios
 
-# %% ../../nbs/model/term.ipynb #1b658561
-def _column_pvalues(
-    reference: _Reference, statistic: TermStatistic, observed: Floats, options: Options
-) -> Floats:
-    """The columns' adjusted p-values, above their unadjusted ones."""
-    plan, ratios = reference.plan, reference.of(statistic.columns.ratios)
-    family = Family(ratios, plan.moves, plan.steps, statistic.df, [])
-    adjusted = step_down(observed, family, "term", Options(plan.method, plan.n_resamples, options.seed))[0]
-    counts = plan.rearranged(lambda labels: tail_counts(ratios(labels), observed)[None].astype(np.float64))
-    extra = 0 if counts.complete else 1
-    return np.array([adjusted, (counts.values.sum(axis=0) + extra) / (plan.count + extra)])
+    def by_column(self) -> tuple[Floats, Adjusted]:
+        """Each column's ratio, and its p-values."""
+        ratios, varies = self.column_statistics(), self.statistic.varies
+        found = _column_pvalues(self, ratios[varies])
+        familywise, raw = np.ones((2, len(ratios)))
+        familywise[varies], raw[varies] = found.familywise, found.raw
+        return ratios, Adjusted(familywise, raw, found.how)
+
+# %% ../../nbs/model/term.ipynb #b93b5549
+def _column_pvalues(fit: TermTest, observed: Floats) -> Adjusted:
+    columns, found = fit.statistic.columns, []
+    if not len(observed):
+        return Adjusted(observed, observed, "no test, since no column varies")
+    if fit.curve:
+        raw = columns.tails(observed)
+        return Adjusted(holm(raw), raw, "Holm's method on large-sample p-values")
+    for reference in fit.references:
+        plan = reference.plan
+        family = Family(reference.of(columns.ratios), plan.moves, plan.steps, fit.statistic.df, [])
+        options = Options(plan.method, plan.n_resamples, fit.options.seed)
+        found.append(step_down(observed, family, "term", options))
+    flips, permutations = found
+    names = " and of ".join(reference.plan.moves.name for reference in fit.references)
+    return Adjusted(
+        np.maximum(flips.familywise, permutations.familywise),
+        np.maximum(flips.raw, permutations.raw),
+        f"step-down max-T, with the larger p-value of {names}",
+    )
