@@ -191,6 +191,14 @@ website:
               - model/residuals.ipynb
               - model/parts.ipynb
               - model/term.ipynb
+              - design/formula.ipynb
+              - design/specification.ipynb
+              - scores/outcomes.ipynb
+              - model/share.ipynb
+              - location/contrasts.ipynb
+              - model/spread.ipynb
+              - answer/terms.ipynb
+              - answer/model.ipynb
           - section: Kernels
             contents:
               - kernels/jit.ipynb

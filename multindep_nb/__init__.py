@@ -14,6 +14,7 @@ import numba as _numba  # noqa: F401
 
 from .answer.independence import independence_test
 from .answer.location import location_test
+from .answer.model import model_test
 from .answer.result import Answer
 from .core.errors import ConvergenceError, InputError, LimitError
 from .core.results import TestResult
@@ -57,8 +58,8 @@ if TYPE_CHECKING:
     from multindep_nb.viz.upload import explore_upload
 
 # %% auto #0
-__all__ = ['independence_test', 'location_test', 'Answer', 'spearman_test', 'kendall_test', 'quadrant_test', 'rank_score_test',
-           'interdirection_test', 'wilks_test', 'pillai_test', 'puri_sen_test', 'association_test',
+__all__ = ['independence_test', 'location_test', 'model_test', 'Answer', 'spearman_test', 'kendall_test', 'quadrant_test',
+           'rank_score_test', 'interdirection_test', 'wilks_test', 'pillai_test', 'puri_sen_test', 'association_test',
            'distance_covariance_test', 'compare_independence', 'hotelling_test', 'sign_test', 'signed_rank_test',
            'manova_test', 'mood_test', 'kruskal_test', 'brunner_munzel_test', 'energy_test', 'compare_location',
            'spatial_signs', 'spatial_ranks', 'spatial_median', 'oja_median', 'hodges_lehmann', 'hettmansperger_randles',
@@ -71,7 +72,7 @@ __all__ = ['independence_test', 'location_test', 'Answer', 'spearman_test', 'ken
 
 # %% ../nbs/reference/package.ipynb #72dc291c
 _all_ = [
-    "independence_test", "location_test", "Answer",
+    "independence_test", "location_test", "model_test", "Answer",
     "spearman_test", "kendall_test", "quadrant_test", "rank_score_test", "interdirection_test", "wilks_test",
     "pillai_test", "puri_sen_test", "association_test", "distance_covariance_test", "compare_independence",
     "hotelling_test", "sign_test", "signed_rank_test", "manova_test", "mood_test", "kruskal_test",

@@ -12,15 +12,19 @@ from numpy.typing import ArrayLike
 
 from .choice import compare_groups, one_sample
 from .differences import Centre, Difference
+from .model import read_responses, term_answers
 from .result import Answer, answered
-from ..core.errors import InputError
+from ..core.errors import InputError, option
 from ..core.inputs import point
 from ..core.names import Seed
 from ..core.results import documented
-from ..design.fit import set_aside, skewness_notes, unequal_spread_notes
+from ..design.fit import long_form_notes, set_aside, skewness_notes, unequal_spread_notes
 from ..design.labels import in_declared_order
+from ..design.specification import Specification
 from ..design.study import Study, check_one_sample, read_study
 from ..null.pvalues import Options
+from ..scores.distances import Measured
+from ..scores.metrics import Metric
 
 # %% auto #0
 __all__ = ['location_test']
@@ -28,7 +32,7 @@ __all__ = ['location_test']
 # %% ../../nbs/answer/location.ipynb #364ed3ce
 @documented
 def location_test(
-    x: ArrayLike, groups: ArrayLike | None = None, *, mu: ArrayLike | None = None,
+    x: ArrayLike, groups: ArrayLike | None = None, *, mu: ArrayLike | None = None, metric: Metric | None = None,
     given: ArrayLike | None = None, strata: ArrayLike | None = None, clusters: ArrayLike | None = None,
     method: str = "auto", n_resamples: int = 9999, rng: Seed = 0, nan_policy: str = "raise",
 ) -> Answer:  # fmt: skip
@@ -47,6 +51,9 @@ def location_test(
         Categorical, or else the group of the first row, even if that row is dropped.
     mu : number, or array-like of length p, optional
         With no groups, the point about which the null hypothesis makes the rows symmetric; by default the origin.
+    metric : str or function, optional
+        Compare the groups by the distances between the rows, as `model_test` does for one factor, and test their
+        spreads too. It may be any metric that `energy_test` takes, such as "braycurtis" or "precomputed".
     {given}
     {design}
     {answer}
@@ -61,14 +68,26 @@ def location_test(
     options = Options.checked(method, n_resamples, rng)
     if groups is not None and mu is not None:
         raise InputError("give groups to compare samples, or mu to test one sample, but not both")
+    if groups is None and metric is not None:
+        raise InputError(
+            option("metric") + " needs " + option("groups") + ", since distances say nothing of a point"
+        )
     if groups is None:
         check_one_sample(strata, given)
         return _about_a_point(read_study(nan_policy, x=x, clusters=clusters), mu, options)
-    study = read_study(nan_policy, x=x, groups=groups, given=given, strata=strata, clusters=clusters)
-    assert study.groups is not None
-    question = Difference.of(
-        set_aside(replace(study, groups=in_declared_order(study.groups, groups))), options
+    measured, design = (
+        None if metric is None else Measured(x, "x", metric),
+        {"strata": strata, "clusters": clusters},
     )
+    study = read_study(nan_policy, x=measured.rows if measured else x, groups=groups, given=given, **design)
+    assert study.groups is not None
+    levels = in_declared_order(study.groups, groups)
+    if measured:
+        (answer,) = term_answers(
+            *read_responses(measured, study), Specification.of_groups(levels), options, "location_test"
+        ).values()
+        return answer
+    question = Difference.of(set_aside(replace(study, groups=levels)), options)
     study = question.study
     result, why = compare_groups(study, question.scored, options)
     notes = (
@@ -76,6 +95,7 @@ def location_test(
         *skewness_notes(study),
         *question.scored.misfit_notes(),
         *unequal_spread_notes(study),
+        *long_form_notes(study.x),
     )
     return answered(replace(result, notes=notes), question, question.subject, "shift", why + ".")
 

@@ -76,7 +76,7 @@ class Question(ABC):
 # %% ../../nbs/answer/result.ipynb #b122bbfc
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Answer(TestResult):
-    """The outcome of `independence_test` or `location_test`: a `TestResult` with a sentence and follow-ups.
+    """The outcome of `independence_test` or `location_test`, or one term of `model_test`: a `TestResult` with a sentence and follow-ups.
 
     Attributes
     ----------
@@ -88,7 +88,7 @@ class Answer(TestResult):
         Why this test was chosen.
     kind : str or None
         What was found at the 5% level: "trend", "curve", "shared spread" or "other" for independence, and
-        "shift" for location. None if nothing was.
+        "shift" for location; "shift", "trend" or "interaction" for a term of a model. None if nothing was.
 
     Examples
     --------

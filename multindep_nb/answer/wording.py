@@ -19,6 +19,7 @@ from ..design.design import Design, in_words
 from ..design.study import Study
 from ..location.shifts import Intervals
 from ..null.pvalues import Options
+from ..null.rearrangements import Larger
 
 # %% auto #0
 __all__ = ['LEVEL', 'MOST_NAMED', 'METHOD_WORDS', 'named', 'level_named', 'groups_named', 'pvalue_in_words', 'sentence',
@@ -176,7 +177,9 @@ def source_in_words(test: str, called: str) -> str:
 
 def reference_in_words(result: TestResult, seed: int | np.random.SeedSequence) -> str:
     """How the p-value was found, with the seed."""
-    source = str(result.law) if result.null_distribution is not None else f"an approximation ({result.law})"
+    source = f"as {result.law}" if isinstance(result.law, Larger) else f"from {result.law}"
+    if result.null_distribution is None:
+        source = f"by an approximation ({result.law})"
     if isinstance(seed, np.random.SeedSequence):
         return f"{source}, with a seed sequence of entropy {seed.entropy} and spawn key {seed.spawn_key}"
     return f"{source}, with seed {seed}"
@@ -192,7 +195,7 @@ def methods_paragraph(result: TestResult, study: Study, subject: str, called: st
         f"We tested for {subject} by the {_title(result)} test, on {words.rows}{dropped}.",
         f"The test {method.does}. {method.assumes}",
         *words.sentences,
-        f"The statistic was {result.statistic:.5g}, and its p-value came from {reference_in_words(result, options.seed)}.",
+        f"The statistic was {result.statistic:.5g}, and its p-value was found {reference_in_words(result, options.seed)}.",
         source_in_words(result.test, called),
     ]
     return " ".join(sentences)

@@ -5,17 +5,20 @@
 # %% ../../nbs/design/checks.ipynb #cc5e6d37
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from ..core.display import in_a_list
 from ..core.errors import InputError, function, option
 from ..core.labels import Labels
 from .design import Design
 from .labels import listed, look_alikes
+from .specification import Key, Specification, contrasted
 
 # %% auto #0
-__all__ = ['check_design']
+__all__ = ['check_design', 'check_terms', 'nesting_notes']
 
 # %% ../../nbs/design/checks.ipynb #537fff2e
 def _refuse_slip(labels: Labels, at_fault: Any, kind: str, fault: str) -> None:
@@ -110,3 +113,58 @@ def check_design(design: Design, groups: Labels | None) -> None:
         _check_groups(groups, design.strata)
     if design.has_clusters:
         _check_clusters(design.units, groups, design.strata)
+
+# %% ../../nbs/design/checks.ipynb #7a8bec3e
+def _empty_cell(spec: Specification, term: Key) -> str:
+    """A combination of a term's levels that its margins call for and no row has; empty if there is none."""
+    factors = spec.factors(term)
+    margins = [set(other) for other in spec.terms if set(other) < set(term)]
+    if len(factors) < len(term) or set().union(*margins) != set(term):
+        return ""
+
+    def seen(names: Iterable[str]) -> list[dict[str, int]]:
+        names = list(names)
+        return [
+            dict(zip(names, cell, strict=True))
+            for cell in np.unique([factors[name].codes for name in names], axis=1).T
+        ]
+
+    expected: list[dict[str, int]] = [{}]
+    for margin in sorted(margins, key=len, reverse=True):
+        parts = seen(margin)
+        expected = [cell | part for cell in expected for part in parts if part | cell == cell | part]
+    found = {tuple(cell.values()) for cell in seen(term)}
+    for cell in expected:
+        if tuple(cell[name] for name in term) not in found:
+            return in_a_list([f"{factors[name].title} = {factors[name].names[cell[name]]}" for name in term])
+    return ""
+
+
+def check_terms(spec: Specification) -> None:
+    """Refuse a model with a variable that never varies, a term that is too large, or an empty cell."""
+    for name, variable in spec.variables.items():
+        if len(variable.levels) == 1 if variable.levels else not np.ptp(variable.values, axis=1).any():
+            raise InputError(
+                f"the term {name!r} has the same value in every row; leave it out of the formula"
+            )
+    for term in spec.terms:
+        spec.check_size(term)
+        if cell := _empty_cell(spec, term):
+            raise InputError(
+                f"the term {':'.join(term)!r} has an empty cell: no row has {cell}; merge or leave out some levels, drop "
+                "the interaction, or if each level of one factor b belongs to one level of another a, write a / b"
+            )
+
+# %% ../../nbs/design/checks.ipynb #2385fd3d
+def nesting_notes(spec: Specification) -> list[str]:
+    """A note on each factor that is nested in others."""
+    notes: list[str] = []
+    for term in spec.terms:
+        inner, factors = contrasted(spec, term), spec.factors(term)
+        if len(inner) == 1 and len(factors) == len(term) > 1 and not spec.has(inner):
+            outer = in_a_list([factors[name].title for name in term if name not in inner])
+            notes.append(
+                f"The levels of {factors[inner[0]].title} were taken as fixed. If they are a sample of subjects or plots, the "
+                f"p-value of {outer} is too small: leave them out of the formula, and pass them as " + option("clusters") + "."
+            )  # fmt: skip
+    return notes

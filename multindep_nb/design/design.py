@@ -20,7 +20,7 @@ from ..estimators.regression import projected, span, whitener
 from ..estimators.spreads import in_spreads
 
 # %% auto #0
-__all__ = ['REACH', 'Design', 'Words', 'in_words']
+__all__ = ['REACH', 'Design', 'Words', 'in_words', 'level_of_comparison', 'compared_in_words']
 
 # %% ../../nbs/design/design.ipynb #a4a73319
 REACH = 6
@@ -153,3 +153,15 @@ def in_words(design: Design, n: int) -> Words:
     else:
         sentences.append("The rows were taken to be independent.")
     return Words(removed, rows, counting, sentences)
+
+# %% ../../nbs/design/design.ipynb #10ad24b5
+def level_of_comparison(design: Design, within: bool) -> dict[str, Any]:
+    """What a model's table adds for a term that was, or was not, tested `within` the clusters."""
+    return {"varies": "within" if within else "between"} if design.has_clusters else {}
+
+
+def compared_in_words(design: Design, within: bool) -> str:
+    """The same as a clause, which is empty if there are no clusters."""
+    if not design.has_clusters:
+        return ""
+    return "; it compares rows within each cluster" if within else "; it compares whole clusters"

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from ..core.errors import InputError, option
+from ..core.errors import InputError, function, option
 from ..core.inputs import Block
 from ..core.names import Floats
 from ..core.rules import FEW_VALUES, PLAINLY, ROWS_FOR_RANKED_COVARIATE
@@ -24,7 +24,8 @@ from ..estimators.spreads import group_deviations, in_spreads, is_skewed, unequa
 from ..kernels.jit import Array
 
 # %% auto #0
-__all__ = ['SAMPLED_COLUMNS', 'usable', 'set_aside', 'is_stepped', 'misfit_notes', 'skewness_notes', 'unequal_spread_notes']
+__all__ = ['SAMPLED_COLUMNS', 'usable', 'set_aside', 'is_stepped', 'misfit_notes', 'skewness_notes', 'unequal_spread_notes',
+           'long_form_notes']
 
 # %% ../../nbs/design/fit.ipynb #231f4405
 def _is_determined(block: Block, design: Design) -> Array:
@@ -164,4 +165,14 @@ def unequal_spread_notes(study: Study) -> list[str]:
     return [
         "The groups differ in spread. With covariates and this many columns the p-value may then be too small; "
         "pass the covariate in bands as " + option("strata") + " to be safe."
+    ]  # fmt: skip
+
+# %% ../../nbs/design/fit.ipynb #46e58980
+def long_form_notes(block: Block) -> list[str]:
+    """Advice for a table whose columns may be visits, if it has lost rows."""
+    if block.k == 1 or not block.n_dropped:
+        return []
+    return [
+        "If the columns are visits, no subject need be dropped: give each visit a row of its own (the long form), and "
+        "use " + function("model_test") + " with the subjects as " + option("clusters") + "."
     ]  # fmt: skip

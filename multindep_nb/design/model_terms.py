@@ -22,10 +22,10 @@ from .terms import Term
 from ..estimators.regression import projected, span
 
 # %% auto #0
-__all__ = ['LITTLE_WITHIN', 'Layout', 'ModelTerm']
+__all__ = ['LITTLE_WITHIN', 'centred_basis', 'Layout', 'ModelTerm']
 
 # %% ../../nbs/design/model_terms.ipynb #7919d862
-def _basis(columns: Floats, strata: Labels) -> Floats:
+def centred_basis(columns: Floats, strata: Labels) -> Floats:
     """Orthonormal rows that span the columns, once those are centred in each stratum."""
     centred = strata.centred(columns)
     lengths = np.linalg.norm(centred, axis=1, keepdims=True)
@@ -57,9 +57,9 @@ class _Clusters:
     """The two layouts of a design, for one term."""
 
     def __init__(self, design: Design, columns: Floats) -> None:
-        self.units, nuisance = design.units, _basis(design.nuisance, design.strata)
+        self.units, nuisance = design.units, centred_basis(design.nuisance, design.strata)
         self.rows: Ints = self.units.order[self.units.sizes[self.units.codes[self.units.order]] > 1]
-        self.strata, self.columns = design.unit_strata, _basis(columns, design.strata)
+        self.strata, self.columns = design.unit_strata, centred_basis(columns, design.strata)
         turn, widths, _ = np.linalg.svd(self.units.centred(nuisance), full_matrices=False)
         self.directions, self.is_inner = turn.T @ nuisance, widths**2 > MOSTLY_WITHIN
         self.varies = widths > 1e-8
@@ -98,10 +98,10 @@ class ModelTerm(Term):
         return _Clusters(self.design, self.columns)
 
     @cached_property
-    def _pooled(self) -> Layout:
+    def pooled(self) -> Layout:
         """The layout if the rows were independent."""
         strata = self.design.strata
-        nuisance, columns = _basis(self.design.nuisance, strata), _basis(self.columns, strata)
+        nuisance, columns = centred_basis(self.design.nuisance, strata), centred_basis(self.columns, strata)
         return Layout.of(strata, Labels.each(self.design.n), nuisance, columns)
 
     @cached_property
@@ -112,8 +112,8 @@ class ModelTerm(Term):
     @cached_property
     def layout(self) -> Layout:
         """The rows on which the term is tested, unless it cannot be."""
-        if not self.design.has_clusters or not len(self._pooled.columns):
-            return _checked(self._pooled, self)
+        if not self.design.has_clusters or not len(self.pooled.columns):
+            return _checked(self.pooled, self)
         return _checked(self._clusters.within if self.varies_within else self._clusters.between, self)
 
     @property
@@ -147,12 +147,12 @@ class ModelTerm(Term):
 
     def notes(self) -> list[str]:
         """What the test within clusters leaves out."""
-        return _within_notes(self._pooled, self.layout, self._clusters.rows) if self.varies_within else []
+        return _within_notes(self.pooled, self.layout, self._clusters.rows) if self.varies_within else []
 
 # %% ../../nbs/design/model_terms.ipynb #708dc914
 def _checked(layout: Layout, term: ModelTerm) -> Layout:
     df, is_between = len(layout.columns), term.design.has_clusters and not term.varies_within
-    if not len(term._pooled.columns):
+    if not len(term.pooled.columns):
         others = "the strata and the other terms" if term.design.has_strata else "the other terms"
         raise InputError(
             f"it is constant, or {others} determine it, so its effect cannot be told from theirs; leave out "
