@@ -88,6 +88,8 @@ website:
           - case_studies/head_sizes.ipynb
           - case_studies/skulls.ipynb
           - case_studies/skulls_adjusted.ipynb
+          - case_studies/dune.ipynb
+          - case_studies/beat_the_blues.ipynb
       - section: Further topics
         contents:
           - null/moments.ipynb
