@@ -12,12 +12,13 @@ __all__ = ['COARSE', 'FEW_VALUES', 'MOSTLY_ONE_VALUE', 'ROWS_TO_TRY_A_SHAPE', 'U
            'UNITS_FOR_VARIANCE', 'MOST_EFFECTS', 'LARGE_STRATUM', 'AMPLE', 'ROWS_FOR_RANKED_COVARIATE',
            'STRATA_FOR_EACH_SLOPE', 'WHOLE_STRATUM', 'NEAR_SHARE', 'OVERWHELMING_SHARE', 'NEAR_MARGIN', 'OTHER_SHARE',
            'MOST_OTHER_EVIDENCE', 'ROWS_FOR_OWN_CLIP', 'UNITS_FOR_WELCH', 'UNITS_FOR_EACH_ESTIMATE',
-           'MOST_JOINT_ESTIMATES', 'HIGHEST_JOINT_LEVEL', 'ROWS_FOR_NORMAL_CHANCE', 'WEIGHTS_FADE', 'RIDGE_REACH',
-           'RIDGE_POWER', 'MOSTLY_WITHIN', 'ROWS_BEHIND_A_CURVE', 'ALL_PAIRS', 'COMPARISONS', 'ROWS_FOR_DISTANCES',
-           'ROWS_FOR_MATRIX_CAUTION', 'SEARCH_COST', 'CHEAP_SEARCH', 'CELLS_FOR_A_FINDING', 'UNITS_FOR_FORMS',
-           'ROWS_FOR_FORMS', 'FORM_STEPS', 'MOST_LIMIT_TERMS', 'LIMIT_NUMBERS', 'STORED_SIGNS', 'QUICK', 'SOME_SECONDS',
-           'CURVE_SECONDS', 'FEW_TO_LIST', 'USUAL_RESAMPLES', 'FEWEST_RESAMPLES', 'ENOUGH_FOR_A_TABLE',
-           'ROWS_TO_APPROXIMATE', 'ROWS_FOR_EACH_DF', 'ROWS_FOR_EACH_DF_IN_TAIL']
+           'MOST_JOINT_ESTIMATES', 'HIGHEST_JOINT_LEVEL', 'ROWS_FOR_NORMAL_CHANCE', 'ROWS_FOR_GENTLER_WEIGHTS',
+           'WEIGHTS_FADE', 'RIDGE_REACH', 'RIDGE_POWER', 'MOSTLY_WITHIN', 'ROWS_BEHIND_A_CURVE', 'ALL_PAIRS',
+           'COMPARISONS', 'ROWS_FOR_DISTANCES', 'ROWS_FOR_MATRIX_CAUTION', 'SEARCH_COST', 'CHEAP_SEARCH',
+           'CELLS_FOR_A_FINDING', 'UNITS_FOR_FORMS', 'ROWS_FOR_FORMS', 'FORM_STEPS', 'MOST_LIMIT_TERMS',
+           'LIMIT_NUMBERS', 'STORED_SIGNS', 'QUICK', 'SOME_SECONDS', 'CURVE_SECONDS', 'FEW_TO_LIST', 'USUAL_RESAMPLES',
+           'FEWEST_RESAMPLES', 'ENOUGH_FOR_A_TABLE', 'ROWS_TO_APPROXIMATE', 'ROWS_FOR_EACH_DF',
+           'ROWS_FOR_EACH_DF_IN_TAIL']
 
 # %% ../../nbs/core/rules.ipynb #ee3667e2
 COARSE = 0.1  # chance of a tie past which a regression's residuals would only sort the tied rows
@@ -63,9 +64,10 @@ HIGHEST_JOINT_LEVEL = 0.995  # past this, too few of the normal draws lie in the
 ROWS_FOR_NORMAL_CHANCE = 20_000  # past this, normal draws tell what chance gives as well as shuffles do
 
 # %% ../../nbs/core/rules.ipynb #c07408c5
+ROWS_FOR_GENTLER_WEIGHTS = 50  # past this they slowly even out, lest skewness pass for an effect
 WEIGHTS_FADE = 20  # with a nuisance column for this many degrees of freedom, the weights start to even out
 RIDGE_REACH, RIDGE_POWER = 1.5, 6  # whitening is half gone at 1.5 degrees of freedom for each column
-MOSTLY_WITHIN = 0.7  # share of a nuisance's variation within clusters past which its slope there serves all
+MOSTLY_WITHIN = 0.6  # share of a nuisance's variation within clusters past which its slope there serves all
 ROWS_BEHIND_A_CURVE = 30  # rows that must carry a sum before its moments can stand for its rearrangements
 
 # %% ../../nbs/core/rules.ipynb #042d14c5

@@ -16,7 +16,7 @@ from scipy import special
 from ..core.names import Floats
 from ..core.results import Law
 from ..kernels.terms import column_scales
-from .hollow import PRODUCT_SPEED, Blocks, Factors, Hollowed
+from .hollow import PRODUCT_SPEED, Blocks, Hollowed
 from .residuals import Scored
 from ..null.moments import Pearson3
 from ..null.parts import joined
@@ -130,11 +130,6 @@ class TermStatistic:
             return np.asarray(parts[0])
         parts.append(self.columns.ratios(bases, flipped).max(axis=1))
         return joined(np.column_stack([self.rough(k, part) for k, part in enumerate(parts)]), PART_WEIGHTS)
-
-    def lost_share(self) -> float:
-        """The share of the term that hollowing removes: about one over the number of units that carry it."""
-        own = Factors(self.basis).entries(self.blocks)
-        return float(self.blocks.fitted(own, self.nuisance) @ own / self.df)
 
 # %% ../../nbs/model/parts.ipynb #5eedbe6e
 def _sum_curve(statistic: TermStatistic, part: Hollowed) -> Pearson3:

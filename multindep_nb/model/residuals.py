@@ -6,13 +6,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..core.inputs import Block
 from ..core.names import Floats
-from ..core.rules import RIDGE_POWER, RIDGE_REACH, WEIGHTS_FADE
+from multindep_nb.core.rules import (
+    RIDGE_POWER,
+    RIDGE_REACH,
+    ROWS_FOR_GENTLER_WEIGHTS,
+    WEIGHTS_FADE,
+)
 from ..design.model_terms import Layout
 from ..kernels.terms import stratum_products
 from .hollow import Factors, Full, Nuisance, Products
@@ -35,8 +42,8 @@ class Responses(Protocol):
     def carried(self, carry: Callable[[Floats], Floats]) -> Responses:
         """The responses after a linear map of the rows."""
 
-    def lengths(self, fit: Nuisance) -> Floats:
-        """The squared length of each row's residual."""
+    def lengths(self, fit: Nuisance) -> tuple[Floats, float]:
+        """The squared length of each row's residual, and of the least step between values if that is known."""
 
     def scored(self, fit: Nuisance) -> Scored:
         """The scores that a fit leaves."""
@@ -48,13 +55,14 @@ SETTLED, MOST_FITS = 0.01, 30  # a relative change in the weights that moves no 
 
 def robust_fit(responses: Responses, layout: Layout) -> Nuisance:
     """The nuisance, with weights that bound the influence of every row."""
-    gentleness = 1 + (WEIGHTS_FADE * len(layout.nuisance) / max(layout.free, 1)) ** 2
+    gentleness = max(layout.free / ROWS_FOR_GENTLER_WEIGHTS, 1) ** 0.5
+    gentleness += (WEIGHTS_FADE * len(layout.nuisance) / max(layout.free, 1)) ** 2
     fit = Nuisance(layout, np.ones(len(layout.strata.codes)))
     for _ in range(MOST_FITS):
-        lengths = np.maximum(responses.lengths(fit), 0)
+        lengths, step = responses.lengths(fit)
         if not lengths.any():
             break
-        typical = np.median(lengths[lengths > 1e-13 * lengths.max()])
+        typical = max(float(np.median(lengths[lengths > 1e-13 * lengths.max()])), step)
         weights = np.maximum(1 / np.sqrt(1 + lengths / (gentleness * typical)), LEAST_WEIGHT)
         if np.abs(weights / fit.weights - 1).max() < SETTLED:
             break
@@ -80,7 +88,8 @@ def _principal(scores: Floats) -> Floats:
     return np.asarray((vectors * np.sqrt(np.maximum(values, 0))).T)
 
 
-class Columns(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Columns:
     """Responses that are p x n values, and for each column the size of a residual that is only rounding."""
 
     values: Floats
@@ -96,17 +105,26 @@ class Columns(NamedTuple):
     def carried(self, carry: Callable[[Floats], Floats]) -> Columns:
         return Columns(carry(self.values), self.rounding)
 
-    def _scores(self, fit: Nuisance) -> Floats:
+    @cached_property
+    def _steps(self) -> Floats:
+        gaps = np.diff(np.sort(self.values, axis=1), axis=1)
+        return np.asarray(np.min(gaps, axis=1, where=gaps > self.rounding[:, None], initial=2.0))
+
+    def _scores(self, fit: Nuisance) -> tuple[Floats, Floats]:
+        """The scores in their spreads, and the spreads: infinite for a column with no residual."""
         residuals = fit.removed(self.values * fit.roots)
         varies = np.mean(residuals**2, axis=1) > self.rounding**2 * fit.weights.mean()
         scores = residuals * fit.roots
-        return np.asarray(scores / np.where(varies, np.sqrt(np.mean(scores**2, axis=1)), np.inf)[:, None])
+        spreads = np.where(varies, np.sqrt(np.mean(scores**2, axis=1)), np.inf)
+        return scores / spreads[:, None], spreads
 
-    def lengths(self, fit: Nuisance) -> Floats:
-        return np.asarray(np.sum(self._scores(fit) ** 2, axis=0) / fit.weights**2)
+    def lengths(self, fit: Nuisance) -> tuple[Floats, float]:
+        scores, spreads = self._scores(fit)
+        step = np.min(self._steps / spreads, where=np.isfinite(spreads), initial=np.inf)
+        return np.sum(scores**2, axis=0) / fit.weights**2, float(step) ** 2
 
     def scored(self, fit: Nuisance) -> Scored:
-        scores = self._scores(fit)
+        scores = self._scores(fit)[0]
         varies = scores.any(axis=1)
         factors, p = _principal(scores[varies]), int(varies.sum())
         values = np.sum(factors**2, axis=1)
@@ -131,14 +149,14 @@ class Distances(NamedTuple):
     def carried(self, carry: Callable[[Floats], Floats]) -> Distances:
         return Distances(np.ascontiguousarray(carry(carry(self.matrix).T).T), self.size)
 
-    def lengths(self, fit: Nuisance) -> Floats:
+    def lengths(self, fit: Nuisance) -> tuple[Floats, float]:
         along_centre = fit.roots * stratum_products(
             self.matrix, fit.roots * fit.centre, fit.layout.strata.codes
         )
         along_basis = (fit.basis * fit.roots) @ self.matrix * fit.roots
         taken = np.sum(fit.directions * fit.partners(along_centre, along_basis), axis=0)
         lengths = (self.matrix.diagonal() - 2 * taken / fit.weights) / self.size
-        return np.where(lengths > 1e-14, lengths, 0.0)
+        return np.where(lengths > 1e-14, lengths, 0.0), 0.0
 
     def scored(self, fit: Nuisance) -> Scored:
         n = len(self.matrix)

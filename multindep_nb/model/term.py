@@ -18,6 +18,7 @@ from ..core.results import Law, TestResult
 from ..core.rules import ROWS_BEHIND_A_CURVE
 from ..design.model_terms import Layout, ModelTerm
 from ..kernels.jit import Array
+from .hollow import Nuisance
 from .parts import TermStatistic, flip_curve
 from .residuals import Columns, Distances, Responses, robust_fit
 from ..null.pvalues import Approximations, Options, Plan, Statistic, approximation, conclude
@@ -25,7 +26,7 @@ from ..null.rearrangements import Larger
 from ..null.step_down import Adjusted, Family, holm, step_down
 
 # %% auto #0
-__all__ = ['HIGH_LEVERAGE', 'TermTest']
+__all__ = ['FEW_CARRIERS', 'TermTest']
 
 # %% ../../nbs/model/term.ipynb #7fe03e29
 def _statistic(given: Block | Floats, term: ModelTerm) -> TermStatistic:
@@ -38,20 +39,22 @@ def _statistic(given: Block | Floats, term: ModelTerm) -> TermStatistic:
     return TermStatistic(carried.scored(robust_fit(carried, layout)))
 
 # %% ../../nbs/model/term.ipynb #6a0857ec
-HIGH_LEVERAGE = 0.2  # share of a term lost to hollowing, as for a group of five rows beside a large one
+FEW_CARRIERS = 5  # units; the sign flips of fewer can seldom give a p-value under 0.05
 
 
 def _notes(statistic: TermStatistic, term: ModelTerm) -> list[str]:
-    notes, lost = term.notes(), statistic.lost_share()
+    notes, layout, blocks = term.notes(), term.layout, statistic.blocks
+    own = blocks.of(layout.columns, layout.columns)
+    lost = blocks.fitted(own, Nuisance(layout, np.ones(len(statistic.rows)))) @ own / statistic.df
     if lost > 1 - 1e-6:
         raise InputError(
             f"its effect rests on single {term.unit}s, and cannot be told from their own noise; every level "
             f"needs at least two {term.unit}s, so merge levels or leave the term out"
         )
-    if lost > HIGH_LEVERAGE:
+    if statistic.df < FEW_CARRIERS * lost - 1e-6:
         notes.append(
-            f"The term rests on a few {term.unit}s of high leverage, as in a very small group. The "
-            "test has little power, and its p-value may be too small if they vary more than the rest."
+            f"The term rests on fewer than {FEW_CARRIERS} {term.unit}s of high leverage, as in a very small "
+            "group, so the test may miss even a large effect."
         )
     if not statistic.sums[0].trace:
         notes.append("The responses do not vary once the rest of the design is allowed for.")
