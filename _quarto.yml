@@ -251,7 +251,12 @@ website:
               - report/shifts.ipynb
               - report/ordination.ipynb
               - report/relation.ipynb
+              - report/adjusted.ipynb
+              - report/profiles.ipynb
+              - report/slopes.ipynb
+              - report/terms.ipynb
               - report/figure.ipynb
+              - report/model_figure.ipynb
           - section: The command
             contents:
               - cli/arguments.ipynb

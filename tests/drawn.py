@@ -56,9 +56,10 @@ def bars(holder):
 
 def assert_legible(figure):
     """The figure fits a column of a page, and each text is large enough, inside it, and uncovered."""
+    figure.canvas.draw()
     width, height = figure.get_size_inches()
     assert width <= 3.5 and height <= 9.7
-    texts = [text for text in figure.texts]
+    texts = list(figure.texts)
     for ax in figure.axes:
         texts += [child for child in ax.get_children() if isinstance(child, Text)]
         if ax.get_legend():

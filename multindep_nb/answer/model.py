@@ -151,6 +151,7 @@ class Model:
     def plot(self) -> Axes:
         """Draw the cells' centres with their intervals, or for distances or many columns an ordination."""
         import matplotlib.pyplot as plt
+
         from multindep_nb.report.model_figure import draw_model
 
         return draw_model(self, plt.figure())

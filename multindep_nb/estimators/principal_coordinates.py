@@ -41,16 +41,9 @@ def _leading_axes(products: Any, total: float, count: int) -> Coordinates:
     return Coordinates(places, shares)
 
 
-def principal_coordinates(distances: Floats, count: int = 2) -> Coordinates:
-    """The first `count` principal coordinates of an n x n matrix of distances."""
-    unit = float(distances.max()) or 1.0  # so that no square overflows
-    products = distances / unit
-    products **= 2
-    products -= products.mean(axis=0)
-    products -= products.mean(axis=1, keepdims=True)
-    products *= -0.5
-    places, shares = _leading_axes(products, float(np.trace(products)), count)
-    return Coordinates(places * unit, shares)
+def principal_coordinates(products: Floats, count: int = 2) -> Coordinates:
+    """The first `count` principal coordinates, from the n x n inner products of the centred rows."""
+    return _leading_axes(products, float(np.trace(products)), count)
 
 # %% ../../nbs/estimators/principal_coordinates.ipynb #7932a1da
 def principal_components(columns: Floats, count: int = 2) -> Coordinates:

@@ -11,51 +11,35 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..answer.differences import Centre, Difference
+from ..answer.differences import Centre
 from ..answer.relations import Relation
 from ..answer.result import Answer
+from ..answer.terms import TermQuestion
 from ..core.errors import InputError
-from ..core.inputs import Block
 from ..core.labels import Labels
 from ..core.names import ALL_TITLES
-from ..design.design import in_words
-from ..design.study import Study
-from ..estimators.regression import huber_fit
-from ..estimators.spreads import in_spreads
+from ..design.design import Design, in_words
+from .adjusted import adjusted_rows
 from .lettering import distinct, in_order, numbers_in, pvalue_text
 from .marks import MOST_STYLES
 from .ordination import Map, ordination
 from .panels import Panel, compose
 from .relation import relation_panels
-from .shifts import MOST_CONTRASTS, Effects, forest, strips, strips_that_fit
+from .shifts import MOST_CONTRASTS, MOST_STRIPS, Effects, forest, strips, strips_that_fit
+from .terms import term_panels
+from ..scores.outcomes import Outcomes
 
 # %% auto #0
-__all__ = ['MOST_STRIPS', 'draw_answer']
-
-# %% ../../nbs/report/figure.ipynb #87c68c69
-def _rows(study: Study, groups: Labels) -> Block:
-    """The rows less the effects of the strata and the covariates, named for an axis."""
-    design = study.design
-    if not in_words(design, study.x.n).removed:
-        return replace(study.x, name="value", names=study.x.labels)
-    (values, centre, spread), (z, weights) = in_spreads(study.x.columns), design.covariates
-    members = groups.codes == np.arange(1, len(groups))[:, None]
-    fit = huber_fit(values, np.vstack([members, z]), design.strata, weights)
-    left = (fit.residuals + fit.slopes[:, : len(members)] @ members).round(9)
-    left += np.median(values - left, axis=1, keepdims=True)
-    return replace(study.x, name="adjusted value", names=study.x.labels, columns=centre + spread * left)
+__all__ = ['draw_answer']
 
 # %% ../../nbs/report/figure.ipynb #bf175190
-MOST_STRIPS = 6  # past this, columns are easier to compare on one axis
-
-
 def _centre_panels(answer: Answer) -> list[Panel]:
     study = answer.question.study
     effects = Effects.of(answer.estimate(), study.x, answer.question.null_value, "centre")
     if study.x.k > MOST_STRIPS:
         return [forest(effects)]
-    everyone = Labels.one(study.x.n)
-    return [strips(effects, _rows(study, everyone), everyone, study.x.k)]
+    rows = replace(study.x, name="value", names=study.x.labels)
+    return [strips(effects, rows, Labels.one(rows.n), rows.k)]
 
 
 def _shifts(answer: Answer, tested: Labels, groups: Labels) -> Effects | None:
@@ -78,7 +62,8 @@ def _difference_panels(answer: Answer) -> list[Panel]:
     assert study.groups is not None
     groups = in_order(study.groups)
     effects = _shifts(answer, study.groups, groups)
-    rows, room = _rows(study, groups), min(strips_that_fit(groups), MOST_STRIPS)
+    rows = adjusted_rows(study.x, study.design, groups.codes == np.arange(1, len(groups))[:, None])
+    room = min(strips_that_fit(groups), MOST_STRIPS)
     if rows.k <= room or room == 1 or (room and len(groups) > MOST_STYLES):
         return [strips(effects, rows, groups, room)]
     panels = []
@@ -87,8 +72,22 @@ def _difference_panels(answer: Answer) -> list[Panel]:
     elif room:
         panels.append(strips(effects, rows, groups, max(room // 2, 1)))
     if rows.k > 1 or not panels:
-        panels.append(ordination(Map.of_ranks(rows.columns), groups, study.groups.title or "group", {}))
+        found = Map.of(Outcomes(rows), Design.plain(rows.n))
+        if in_words(study.design, rows.n).removed:
+            found = found._replace(source=f"{found.source}, once adjusted")
+        panels.append(ordination(found, groups, {}))
     return panels
+
+
+def _closing(answer: Answer) -> str:
+    """The test, its rows and its p-value."""
+    question, test, spreads = answer.question, f"{ALL_TITLES[answer.test]} test", ""
+    if isinstance(question, TermQuestion):
+        test = f"Test of {distinct([':'.join(question.key)])[0]}"
+        if not np.isnan(question.spread_pvalue):
+            spreads = f"; for a difference in spread, p\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{question.spread_pvalue:.2g}"
+    words = in_words(question.study.design, answer.n)
+    return f"{', '.join([test, words.rows, *words.removed])}: {pvalue_text(answer)}{spreads}."
 
 
 def draw_answer(answer: Answer, figure: Figure) -> Axes:
@@ -98,9 +97,8 @@ def draw_answer(answer: Answer, figure: Figure) -> Axes:
         panels = relation_panels(question, answer.kind)
     elif isinstance(question, Centre):
         panels = _centre_panels(answer)
+    elif isinstance(question, TermQuestion) and (question.responses.metric or not question.study.groups):
+        panels = term_panels(answer, question)
     else:
-        assert isinstance(question, Difference)
         panels = _difference_panels(answer)
-    words = in_words(question.study.design, answer.n)
-    facts = ", ".join([f"{ALL_TITLES[answer.test]} test", words.rows, *words.removed])
-    return compose(figure, panels, f"{facts}: {pvalue_text(answer)}.")
+    return compose(figure, panels, _closing(answer))

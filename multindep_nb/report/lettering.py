@@ -8,7 +8,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import lru_cache
 from os.path import commonprefix
 
@@ -116,7 +115,4 @@ def in_order(levels: Labels) -> Labels:
         return levels
     if values == sorted(values, reverse=True) and not _NUMBER.fullmatch(levels.names[0]):
         return levels
-    order = np.argsort(values)
-    return replace(
-        levels, codes=order.argsort()[levels.codes], names=tuple(levels.names[level] for level in order)
-    )
+    return levels.in_order(levels.names[level] for level in np.argsort(values))

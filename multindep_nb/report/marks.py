@@ -38,12 +38,12 @@ def mark(level: int, *, joined: bool = False) -> dict[str, Any]:
     }
 
 
-def dots(count: int) -> dict[str, Any]:
+def dots(count: int, *, outlined: bool = True) -> dict[str, Any]:
     """The size and strength of the marks of `count` rows, which are fainter in a crowd."""
     return {
         "markersize": float(np.interp(count, [30, 300, MOST_ROWS], [3.2, 2.2, 1.4])),
         "alpha": float(np.interp(count, [30, MOST_ROWS], [0.75, 0.4])),
-        "markeredgewidth": 0.5,
+        "markeredgewidth": 0.5 if outlined else 0,
     }
 
 # %% ../../nbs/report/marks.ipynb #d1591b78

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,20 +14,36 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
+from matplotlib.transforms import Bbox
 
+from ..core.inputs import Block
 from ..core.labels import Labels
 from ..core.names import Floats
 from ..core.ties import column_ranks
-from ..estimators.principal_coordinates import Coordinates, principal_components
-from .lettering import distinct, fitted
+from ..design.design import Design, in_words
+from multindep_nb.estimators.principal_coordinates import (
+    Coordinates,
+    principal_components,
+    principal_coordinates,
+)
+from .lettering import LINE, depth, distinct, fitted, inches
 from .marks import MOST_STYLES, dots, mark, rows_to_draw, unpiled
-from .panels import NAME_WIDTH, Panel, number_axis, one_axes
+from .panels import Panel, number_axis, one_axes
 from .style import BLACK, GREY
+from ..scores.outcomes import Outcomes
 
 # %% auto #0
-__all__ = ['MOST_SPOKES', 'Map', 'ordination']
+__all__ = ['METRIC_TITLES', 'ARROW_NAME', 'ROWS_HEIGHT', 'MOST_SPOKES', 'Map', 'ordination']
 
 # %% ../../nbs/report/ordination.ipynb #98449000
+METRIC_TITLES = {
+    "braycurtis": "Bray-Curtis",
+    "euclidean": "Euclidean",
+    "jaccard": "Jaccard",
+    "cityblock": "Manhattan",
+}
+
+
 class Map(NamedTuple):
     """Principal coordinates, and words for what they are of."""
 
@@ -34,33 +51,71 @@ class Map(NamedTuple):
     source: str
 
     @classmethod
-    def of_ranks(cls, columns: Floats) -> Map:
-        """The map of the ranks in a k x n array."""
-        return cls(principal_components(column_ranks(columns)), f"the ranks of all {len(columns):,} columns")
+    def of(cls, responses: Outcomes, design: Design) -> Map:
+        """The map of a model's responses, less what least squares on `design` explains."""
+        removed, products = in_words(design, design.n).removed, responses.products
+        if products is None:
+            ranks = design.project(column_ranks(responses.columns().columns))
+            return cls(
+                principal_components(ranks), ", ".join([f"the ranks of all {len(ranks):,} columns", *removed])
+            )
+        if removed:
+            products = design.project(design.project(products).T)
+        places, shares = principal_coordinates(products)
+        source = f"their {METRIC_TITLES.get(responses.metric, responses.metric)} distances"
+        return cls(Coordinates(places * responses.unit, shares), ", ".join([source, *removed]))
 
     def axis(self, number: int) -> str:
         """The label of an axis, counted from 0."""
         return f"coordinate {number + 1} ({self.coordinates.shares[number]:.0%})"
 
+    def as_block(self) -> Block:
+        """The coordinates as two columns, for the other drawings."""
+        return Block("coordinates", self.coordinates.places, (self.axis(0), self.axis(1)))
+
+    def explained(self, panel: Panel) -> Panel:
+        """A drawing of `as_block()`, with a caption that says what the coordinates are."""
+        return replace(panel, caption=f"The principal coordinates of {self.source}. {panel.caption}")
+
 # %% ../../nbs/report/ordination.ipynb #7f820ac5
+ARROW_NAME = 0.8  # inches, so that a name at the tip of an arrow stays on the map
+ROWS_HEIGHT = 1.5  # the inches of the map's height that the rows can count on, with names around them
 MOST_SPOKES = 150  # more would hide the rows
 
 
+def _name_places(tips: Floats, names: list[str], scale: float) -> list[Bbox]:
+    """A box for each name, beyond its arrow's tip and clear of the others, on a map with `scale` units to an inch."""
+    boxes: list[Bbox] = []
+    for tip, name in zip(tips, names, strict=True):
+        half = scale * np.array([inches(name) + LINE / 2, depth(name)]) / 2
+        away = tip / np.linalg.norm(tip) if tip.any() else np.array([1.0, 0.0])
+        middle = tip + away / np.max(np.abs(away) / half)
+        while Bbox([middle - half, middle + half]).count_overlaps(boxes):
+            middle = middle + away * scale * LINE / 2
+        boxes.append(Bbox([middle - half, middle + half]))
+    return boxes
+
+
 def _draw_arrows(ax: Axes, places: Floats, numbers: Mapping[str, Floats]) -> None:
-    axes, reach = column_ranks(places), 0.9 * np.abs(places).max(axis=1).min()
-    for name, values in zip(distinct(list(numbers)), numbers.values(), strict=True):
-        ranks = column_ranks(values[None])[0]
-        tip = reach * (axes @ ranks) / (np.linalg.norm(axes, axis=1) * np.linalg.norm(ranks)).clip(1e-300)
-        arrow = {"arrowstyle": "-|>", "color": BLACK, "linewidth": 0.8, "shrinkA": 0, "shrinkB": 0}
+    axes, ranks = column_ranks(places), column_ranks(np.array(list(numbers.values())))
+    lengths = np.outer(np.linalg.norm(ranks, axis=1), np.linalg.norm(axes, axis=1)).clip(1e-300)
+    span = max(np.ptp(places[0]) / 1.5, np.ptp(places[1]))  # the map is half as wide again as it is high
+    tips, names = (
+        span / 2 * (ranks @ axes.T) / lengths,
+        [fitted(name, ARROW_NAME) for name in distinct(list(numbers))],
+    )
+    arrow = {"arrowstyle": "-|>", "color": BLACK, "linewidth": 0.8, "shrinkA": 0, "shrinkB": 0}
+    backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
+    for tip, name, box in zip(tips, names, _name_places(tips, names, span / ROWS_HEIGHT), strict=True):
+        across, up = box.get_points().mean(axis=0)
         ax.annotate("", tuple(tip), (0, 0), arrowprops=arrow, zorder=5)
-        ax.update_datalim([1.3 * tip])
-        box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
-        side = "bottom" if tip[1] > 0 else "top"
-        ax.text(tip[0], tip[1], fitted(name, NAME_WIDTH), ha="center", va=side, bbox=box, zorder=6)
+        ax.plot([tip[0], across], [tip[1], up], ":", color=BLACK, linewidth=0.5, gid="leader")
+        ax.text(across, up, name, ha="center", va="center", bbox=backing, zorder=6)
+        ax.update_datalim(box.get_points())
 
-
-def ordination(found: Map, groups: Labels, factor: str, numbers: Mapping[str, Floats]) -> Panel:
-    """The map of the rows, marked by the levels of `factor`, with an arrow for each of `numbers`."""
+# %% ../../nbs/report/ordination.ipynb #b19ee67e
+def ordination(found: Map, groups: Labels, numbers: Mapping[str, Floats]) -> Panel:
+    """The map of the rows, marked by their groups, with an arrow for each of `numbers`."""
     places, is_named = found.coordinates.places, len(groups) <= MOST_STYLES
     drawn, remark = rows_to_draw(places, groups)
     kept, centres = drawn.all(axis=0), groups.means(places)
@@ -79,7 +134,8 @@ def ordination(found: Map, groups: Labels, factor: str, numbers: Mapping[str, Fl
             if len(groups) > 1:
                 large = style | {"markersize": 7.5 if is_named else 4, "markeredgewidth": 1.2}
                 ax.plot(*centres[:, level], gid="centre", zorder=4, markeredgecolor=BLACK, **large)
-        _draw_arrows(ax, places, numbers)
+        if numbers:
+            _draw_arrows(ax, places[:, kept], {name: values[kept] for name, values in numbers.items()})
         ax.set_aspect("equal", adjustable="datalim")
         number_axis(ax.xaxis, ax.yaxis)
         ax.set(xlabel=found.axis(0), ylabel=found.axis(1))
@@ -90,7 +146,7 @@ def ordination(found: Map, groups: Labels, factor: str, numbers: Mapping[str, Fl
         f"The rows on the principal coordinates of {found.source}, with each axis's share of the variation."
     )
     if len(groups) > 1:
-        heading += f", by {factor}"
+        heading += f", by {groups.title or 'group'}"
         caption += " Large marks are centres."
         if is_named:
             key = dict(zip(distinct(groups.names), styles, strict=True))

@@ -22,7 +22,8 @@ from matplotlib.ticker import Formatter, MaxNLocator
 from .lettering import LINE, TYPE_SIZE, depth, fitted, inches
 
 # %% auto #0
-__all__ = ['WIDTH', 'TEXT_WIDTH', 'NAME_WIDTH', 'SCREEN_DPI', 'KEY_MARK', 'DIGIT', 'Panel', 'compose', 'one_axes', 'number_axis']
+__all__ = ['WIDTH', 'TEXT_WIDTH', 'NAME_WIDTH', 'SCREEN_DPI', 'KEY_MARK', 'PAGE', 'DIGIT', 'Panel', 'fits_a_page', 'compose',
+           'one_axes', 'facets', 'number_axis']
 
 # %% ../../nbs/report/panels.ipynb #a8563b65
 WIDTH = 3.5  # inches
@@ -90,16 +91,32 @@ def _head(panel: Panel, heading: str) -> tuple[float, Callable[[Figure, SubplotS
     return height, draw
 
 # %% ../../nbs/report/panels.ipynb #41641c6f
+PAGE = 9.0  # inches of height that a journal's page has for a figure
+
+
+def _caption(panels: Sequence[Panel], closing: str) -> str:
+    letters: dict[str, list[str]] = {}
+    for letter, panel in zip(ascii_lowercase, panels, strict=False):
+        letters.setdefault(panel.caption, []).append(letter)
+    sentences = list(letters)
+    if len(panels) > 1:
+        sentences = [f"({', '.join(shared)})\N{NO-BREAK SPACE}{text}" for text, shared in letters.items()]
+    return fitted(" ".join([*sentences, closing]), TEXT_WIDTH)
+
+
+def fits_a_page(panels: Sequence[Panel], closing: str) -> bool:
+    """Whether the figure of these panels would fit on a page."""
+    heights = [_head(panel, panel.heading)[0] + panel.height for panel in panels]
+    return sum(heights) + depth(_caption(panels, closing)) + LINE <= PAGE
+
+
 def compose(figure: Figure, panels: Sequence[Panel], closing: str) -> Axes:
     """Draw the panels on an empty figure, over their captions and `closing`; return the first one's main axes."""
-    heights, drawings, sentences = [], [], []
+    heights, drawings, caption = [], [], _caption(panels, closing)
     for letter, panel in zip(ascii_lowercase, panels, strict=False):
-        prefix = f"({letter})\N{NO-BREAK SPACE}" if len(panels) > 1 else ""
-        height, draw_head = _head(panel, prefix + panel.heading)
+        height, draw_head = _head(panel, f"({letter}) {panel.heading}" if len(panels) > 1 else panel.heading)
         heights += [height, panel.height]
         drawings += [draw_head, panel.draw]
-        sentences.append(prefix + panel.caption)
-    caption = fitted(" ".join([*sentences, closing]), TEXT_WIDTH)
     with mpl.rc_context(_SETTINGS):
         figure.set_dpi(max(figure.dpi, SCREEN_DPI))
         figure.set_size_inches(WIDTH, sum(heights) + depth(caption) + LINE)
@@ -115,6 +132,34 @@ def compose(figure: Figure, panels: Sequence[Panel], closing: str) -> Axes:
 def one_axes(figure: Figure, place: SubplotSpec) -> Axes:
     """Axes that fill a panel's place."""
     return figure.add_subplot(place.subgridspec(1, 1)[0])
+
+# %% ../../nbs/report/panels.ipynb #f44d7b46
+def facets(
+    columns: Sequence[str], across: int, foot: str
+) -> tuple[float, Callable[[Figure, SubplotSpec], list[Axes]]]:
+    """The height of a facet for each column, `across` in a row, less their ticks' labels; and how to make them."""
+    down = -(-len(columns) // across)
+    tall, room = {1: 1.7, 2: 1.15}.get(len(columns), 1.0), TEXT_WIDTH / across - 0.35
+    names, foot = [fitted(name, tall - 0.1 if across == 1 else room) for name in columns], fitted(foot, room)
+    if across > 1:
+        tall += depth(*names) - LINE / 2
+
+    def make(figure: Figure, place: SubplotSpec) -> list[Axes]:
+        grid, axes = place.subgridspec(down, across), list[Axes]()
+        for number, name in enumerate(names):
+            ax = figure.add_subplot(grid[number], sharex=axes[0] if axes else None)
+            if across == 1:
+                ax.set_ylabel(name)
+            else:
+                ax.set_title(name, style="italic")
+            if number + across < len(names):
+                ax.tick_params(labelbottom=False)
+            else:
+                ax.set_xlabel(foot)
+            axes.append(ax)
+        return axes
+
+    return down * tall + depth(foot) + 0.1, make
 
 # %% ../../nbs/report/panels.ipynb #6364a1cd
 DIGIT = 0.64 * TYPE_SIZE / 72  # inches

@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 # %% auto #0
-__all__ = ['NO_LENGTH', 'SIMILAR', 'LONG_BAR', 'TALLEST', 'TALLEST_ALONE', 'STRIP_TRIM', 'SAME_SCALE', 'MOST_CONTRASTS', 'FOREST',
-           'Effects', 'strips_that_fit', 'strips', 'forest']
+__all__ = ['NO_LENGTH', 'SIMILAR', 'LONG_BAR', 'MOST_STRIPS', 'TALLEST', 'TALLEST_ALONE', 'STRIP_TRIM', 'SAME_SCALE',
+           'MOST_CONTRASTS', 'FOREST', 'Effects', 'strips_that_fit', 'strips', 'forest']
 
 # %% ../../nbs/report/shifts.ipynb #131bb4e6
 NO_LENGTH = 1e-9  # standard deviations: a shorter interval is rounding error
@@ -53,6 +53,7 @@ class Effects:
     deviations: Floats  # each column's standard deviation
     noun: str  # "shift", "centre" or "slope"
     axis: str  # the label of the axis of estimates
+    item: str = "column"  # what `columns` names
 
     @classmethod
     def of(cls, table: DataFrame, block: Block, null: Floats | float, noun: str) -> Effects:
@@ -75,6 +76,22 @@ class Effects:
         names = [self.contrasts[c] for c in contrasts]
         return replace(self, values=self.values[:, contrasts], contrasts=names, levels=self.levels[contrasts])
 
+    def transposed(self) -> Effects:
+        """The estimates of one column, with each contrast in the place of a column."""
+        count, axis = len(self.contrasts), f"{self.noun} in {distinct(self.columns)[0]}"
+        values, deviations = self.values.transpose(0, 2, 1), self.deviations.repeat(count)
+        return Effects(
+            values,
+            [""],
+            self.levels[:1],
+            self.contrasts,
+            np.zeros(count),
+            deviations,
+            self.noun,
+            axis,
+            "comparison",
+        )
+
     def are_similar(self, chosen: Ints) -> bool:
         """Whether the estimates of the `chosen` columns can share an axis."""
         return bool(self.deviations[chosen].max() <= SIMILAR * self.deviations[chosen].min())
@@ -86,7 +103,7 @@ class Effects:
         if self.values[0].size > 1:
             caption += " that hold together"
         if shown < len(self.columns):
-            caption += f" over all {len(self.columns):,} columns; the figure has the clearest {shown}"
+            caption += f" over all {len(self.columns):,} {self.item}s; the figure has the clearest {shown}"
         caption += ". The dashed line is the null hypothesis."
         if lengths[:, chosen].min() < NO_LENGTH:
             caption += " A mark with no bar comes from values that hardly vary, and is not certain."
@@ -129,6 +146,7 @@ def _arrow_remark(values: Floats, limits: tuple[float, float]) -> str:
     return ""
 
 # %% ../../nbs/report/shifts.ipynb #34acbcc7
+MOST_STRIPS = 6  # past this, columns are easier to compare on one axis
 TALLEST = 6.0  # inches for the strips, which leaves room on a page for the caption
 TALLEST_ALONE = 7.5  # for a single strip, of many groups
 STRIP_TRIM = 0.24  # inches for a strip's ticks and the gap below it
@@ -154,9 +172,9 @@ def strips_that_fit(groups: Labels) -> int:
 
 def _draw_rows(ax: Axes, values: Floats, groups: Labels, drawn: Any) -> None:
     codes = groups.codes[drawn]
-    style: dict[str, Any] = dots(len(codes)) | {"markeredgewidth": 0, "color": BLUE}
+    style = dots(len(codes), outlined=False)
     style["markersize"] = min(style["markersize"], 2.4)
-    ax.plot(*stacked(values[drawn], codes), "o", gid="rows", **style)
+    ax.plot(*stacked(values[drawn], codes), "o", color=BLUE, gid="rows", **style)
     medians = [np.median(part) for part in np.split(values[groups.order], groups.starts[1:])]
     lines = np.arange(len(groups))
     ax.vlines(medians, lines - 0.42, lines + 0.42, color=BLACK, linewidth=0.9, zorder=3, gid="medians")
@@ -181,7 +199,7 @@ def strips(effects: Effects | None, rows: Block, groups: Labels, count: int) -> 
         if effects.are_similar(chosen) and not null.any():
             limits = [(np.min(limits), np.max(limits))] * len(chosen)
         arrows = max(_arrow_remark(values[:, :, c], ends) for c, ends in enumerate(limits))
-        heading, axis = f"The {effects.noun} in each column, and the rows", fitted(effects.axis, NAME_WIDTH)
+        heading, axis = f"Estimated {effects.noun}s, and the rows", fitted(effects.axis, NAME_WIDTH)
         caption = f"{effects.caption(chosen)}{arrows} {caption}"
     elif len(chosen) < rows.k:
         caption += f" These are the first {len(chosen)} of {rows.k:,} columns."
@@ -252,4 +270,4 @@ def forest(effects: Effects) -> Panel:
     if count > 1:
         key = dict(zip(distinct(effects.contrasts), styles, strict=True))
     height = max(len(chosen) * pitch, 0.5) + STRIP_TRIM + depth(axis)
-    return Panel(f"The {effects.noun} in each column", caption, height, draw, key)
+    return Panel(f"Estimated {effects.noun}s", caption, height, draw, key)
