@@ -15,8 +15,8 @@ from ..core.rules import STRATA_FOR_EACH_SLOPE, WHOLE_STRATUM
 from .design import Design
 
 # %% auto #0
-__all__ = ['BATCH_ROWS', 'BATCH_UNITS', 'MOST_BATCHES', 'error_units', 'fewest_units', 'between_units', 'null_variance',
-           'batches']
+__all__ = ['BATCH_ROWS', 'BATCH_UNITS', 'MOST_BATCHES', 'error_units', 'unit_counts', 'fewest_units', 'between_units',
+           'null_variance', 'batches']
 
 # %% ../../nbs/design/units.ipynb #dac83066
 def error_units(design: Design, slopes: int) -> tuple[Labels, bool]:
@@ -28,10 +28,15 @@ def error_units(design: Design, slopes: int) -> tuple[Labels, bool]:
     return design.units, False
 
 
+def unit_counts(design: Design, groups: Labels) -> Ints:
+    """The number of independent units that have rows in each group."""
+    met = np.unique(groups.codes * len(design.units) + design.units.codes)
+    return np.bincount(met // len(design.units))
+
+
 def fewest_units(design: Design, groups: Labels) -> int:
     """The least number of independent units that have rows in any one group."""
-    met = np.unique(groups.codes * len(design.units) + design.units.codes)
-    return int(np.bincount(met // len(design.units)).min())
+    return int(unit_counts(design, groups).min())
 
 # %% ../../nbs/design/units.ipynb #fc876acc
 def between_units(matrix: Floats, design: Design) -> Floats:

@@ -102,14 +102,29 @@ def _linear_weights(study: Study, fit: Shifts) -> tuple[Floats, Floats]:
     return (np.linalg.pinv(z.T, rtol=1e-12)[:count] * np.sqrt(w) if count else w[None] / w.sum()), z
 
 
+def _within_units(
+    units: Labels, c: Floats, basis: Floats, w: Floats, errors: Floats
+) -> tuple[Floats, Floats]:
+    """Like `influences`, for contrasts within clusters; but with each contrast's effective number of clusters."""
+    scaled = c / np.sqrt(w)
+    absorbed = np.array([np.sum(units.sums(basis * row) ** 2, axis=0) for row in scaled])
+    kept = 1 - absorbed / units.sums(scaled**2).clip(1e-300)
+    terms = np.array([units.sums(errors * row) for row in c]) / np.sqrt(np.maximum(kept, 0.1))[:, None]
+    sizes = units.sums(c**2)
+    return terms, sizes.sum(axis=1) ** 2 / np.sum(sizes**2, axis=1)
+
+
 def influences(study: Study, fit: Shifts) -> tuple[Floats, Floats]:
     """Each unit's term in each estimate (contrasts x columns x units), and each estimate's degrees of freedom."""
     strata, w, (c, z) = study.design.strata, fit.weights, _linear_weights(study, fit)
     groups = study.groups or strata
     units, holds_level = error_units(study.design, len(z))
+    errors, share = _errors(study, fit, groups)
+    if holds_level and len(units) == len(study.design.units):
+        terms, counts = _within_units(units, c, span(z), w, errors)
+        return terms, np.maximum(np.outer(counts, share.mean(axis=1)) - 1, 1)
     leverage = np.sum(span(z) ** 2, axis=0) + (0 if holds_level else w / strata.sums(w)[strata.codes])
     kept = 1 - units.sums(leverage) / (len(z) if holds_level else 1)
-    errors, share = _errors(study, fit, groups)
     terms = np.array([units.sums(errors * row) for row in c]) / np.sqrt(np.maximum(kept, 0.1))
 
     owners = Labels(units.first(groups.codes), groups.names)

@@ -53,8 +53,11 @@ LEAST_WEIGHT = 1e-5  # so a row's influence is bounded until it lies 100,000 typ
 SETTLED, MOST_FITS = 0.01, 30  # a relative change in the weights that moves no p-value; four fits are usual
 
 
-def robust_fit(responses: Responses, layout: Layout) -> Nuisance:
-    """The nuisance, with weights that bound the influence of every row."""
+def robust_fit(responses: Responses, layout: Layout, softness: float | None = None) -> Nuisance:
+    """The nuisance, with weights that bound the influence of every row.
+
+    A `softness` near 0 makes the fit a median, and an infinite one a mean. By default it suits the sample.
+    """
     gentleness = max(layout.free / ROWS_FOR_GENTLER_WEIGHTS, 1) ** 0.5
     gentleness += (WEIGHTS_FADE * len(layout.nuisance) / max(layout.free, 1)) ** 2
     fit = Nuisance(layout, np.ones(len(layout.strata.codes)))
@@ -63,7 +66,7 @@ def robust_fit(responses: Responses, layout: Layout) -> Nuisance:
         if not lengths.any():
             break
         typical = max(float(np.median(lengths[lengths > 1e-13 * lengths.max()])), step)
-        weights = np.maximum(1 / np.sqrt(1 + lengths / (gentleness * typical)), LEAST_WEIGHT)
+        weights = np.maximum(1 / np.sqrt(1 + lengths / ((softness or gentleness) * typical)), LEAST_WEIGHT)
         if np.abs(weights / fit.weights - 1).max() < SETTLED:
             break
         fit = Nuisance(layout, weights)

@@ -13,16 +13,19 @@ from ..core.labels import Labels
 from ..core.names import Floats
 from ..core.results import TestResult
 from ..design.model_terms import Layout, ModelTerm, centred_basis
-from ..design.units import fewest_units
+from ..design.units import unit_counts
 from .residuals import Columns, Distances, robust_fit
 from .term import TermTest
 from ..null.pvalues import Options
 from ..scores.outcomes import Outcomes
 
 # %% auto #0
-__all__ = ['UNITS_FOR_SPREAD', 'distances_to_fit', 'spread_test']
+__all__ = ['NEAR_MEDIAN', 'UNITS_FOR_SPREAD', 'distances_to_fit', 'spread_test']
 
 # %% ../../nbs/model/spread.ipynb #81aeab19
+NEAR_MEDIAN = 0.1  # the softness of the fit; a smaller one changes little, and takes longer to settle
+
+
 def _leftover_share(basis: Floats, strata: Labels, weights: Floats) -> Floats:
     """The variance of each row's residual, if all errors have variance 1. `basis` is orthonormal under the weights."""
     totals = strata.for_rows(strata.sums(weights))
@@ -41,7 +44,9 @@ def distances_to_fit(outcomes: Outcomes, columns: Floats, strata: Labels) -> Flo
         Columns.of(outcomes.columns()) if outcomes.products is None else Distances.of(outcomes.products)
     )
     rows = Labels.each(len(strata.codes))
-    fit = robust_fit(responses, Layout.of(strata, rows, centred_basis(columns, strata), columns[:0]))
+    fit = robust_fit(
+        responses, Layout.of(strata, rows, centred_basis(columns, strata), columns[:0]), NEAR_MEDIAN
+    )
     share = _leftover_share(fit.basis / fit.roots, strata, fit.weights)
     squares = np.maximum(responses.lengths(fit), 0) / np.where(share > 1e-8, share, np.nan)
     return np.asarray(np.sqrt(squares).round(10))  # so that equal distances stay tied
@@ -54,6 +59,8 @@ def spread_test(distances: Floats, term: ModelTerm, levels: Labels, options: Opt
     """The test that the rows' distances to their fits do not differ between the levels of a factor."""
     rows = np.isfinite(distances)
     term, kept = ModelTerm(term.design.take(rows), term.columns[:, rows]), levels.take(rows)
-    if len(kept) < len(levels) or fewest_units(term.design, kept) < UNITS_FOR_SPREAD:
+    counts = unit_counts(term.design, kept)
+    if len(kept) < len(levels) or counts.min() < UNITS_FOR_SPREAD:
         raise InputError("a level has too few rows or clusters, beside the other terms, to show its spread")
-    return TermTest(Block("the distances", distances[None, rows]), term, options).result()
+    stretched = distances[rows] + kept.centred(distances[rows]) / kept.for_rows(counts - 2)
+    return TermTest(Block("the distances", stretched[None]), term, options, softness=np.inf).result()

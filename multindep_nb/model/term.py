@@ -29,14 +29,14 @@ from ..null.step_down import Adjusted, Family, holm, step_down
 __all__ = ['FEW_CARRIERS', 'TermTest']
 
 # %% ../../nbs/model/term.ipynb #7fe03e29
-def _statistic(given: Block | Floats, term: ModelTerm) -> TermStatistic:
+def _statistic(given: Block | Floats, term: ModelTerm, softness: float | None) -> TermStatistic:
     responses: Responses = Columns.of(given) if isinstance(given, Block) else Distances.of(given)
 
     def weigh(layout: Layout, rows: Ints) -> Floats:
-        return robust_fit(responses.carried(lambda values: values[:, rows]), layout).weights
+        return robust_fit(responses.carried(lambda values: values[:, rows]), layout, softness).weights
 
     layout, carried = term.layout, responses.carried(term.carrier(weigh))
-    return TermStatistic(carried.scored(robust_fit(carried, layout)))
+    return TermStatistic(carried.scored(robust_fit(carried, layout, softness)))
 
 # %% ../../nbs/model/term.ipynb #6a0857ec
 FEW_CARRIERS = 5  # units; the sign flips of fewer can seldom give a p-value under 0.05
@@ -107,10 +107,12 @@ def _permutations(statistic: TermStatistic, term: ModelTerm, options: Options) -
 class TermTest:
     """The test of one term, on a block of columns or on an n x n matrix of inner products, -d^2/2."""
 
-    def __init__(self, responses: Block | Floats, term: ModelTerm, options: Options) -> None:
+    def __init__(
+        self, responses: Block | Floats, term: ModelTerm, options: Options, softness: float | None = None
+    ) -> None:
         self.block = responses if isinstance(responses, Block) else Block("x", np.zeros((0, len(responses))))
         self.term, self.options, self.varies_within = term, options, term.varies_within
-        self.statistic = _statistic(responses, term)
+        self.statistic = _statistic(responses, term, softness)
         self.notes, self.cautions = _notes(self.statistic, term), _cautions(self.statistic)
         self.plan = Plan("term", term.flips(), *options, steps=2 * self.statistic.steps, has_moments=True)
         curve = partial(flip_curve, self.statistic)

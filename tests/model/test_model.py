@@ -185,14 +185,16 @@ def test_one_call_says_centres_spreads_or_both(metric):
 
 
 def test_a_small_level_of_wide_rows_does_not_look_less_spread():
-    data, rng = pd.DataFrame({"a": np.arange(30) < 6}), np.random.default_rng(0)
-    tables = (
-        mi.model_test(
-            rng.normal(size=(30, 100)), "a", data, method="permutation", n_resamples=39, rng=rng
-        ).table
-        for _ in range(200)
+    # Left as they are, its distances would be 10% short, and each is known to 2%.
+    x = np.random.default_rng(0).normal(size=(40, 1000))
+    assert (
+        mi.model_test(x, "a", {"a": np.arange(40) < 5}, n_resamples=199).table["spread_pvalue"].item() > 0.1
     )
-    assert holds_level([table["spread_pvalue"].item() for table in tables], 0.1)
+
+
+def test_the_spreads_of_the_dune_meadows_agree_with_betadisper():
+    table = mi.model_test(SPECIES, "Management", SITES, metric="braycurtis", n_resamples=999).table
+    assert table["spread_pvalue"].item() == pytest.approx(0.2, abs=0.1)  # R: 0.16, or 0.24 with bias.adjust
 
 
 def test_incomplete_rows_are_dropped_from_everything():
@@ -279,3 +281,12 @@ def test_any_formula_gets_a_table_or_a_clear_error(words):
         assert "formula" in str(error) or "term" in str(error)
     else:
         assert table["pvalue"].between(0, 1).all()
+
+
+def test_skewed_levels_of_one_spread_do_not_look_different():
+    data, rng = pd.DataFrame({"a": np.arange(40) < 20}), np.random.default_rng(1)
+    samples = rng.lognormal(size=(300, 40))
+    tables = (
+        mi.model_test(x, "a", data, method="permutation", n_resamples=19, rng=rng).table for x in samples
+    )
+    assert holds_level([table["spread_pvalue"].item() for table in tables])
