@@ -48,7 +48,7 @@ def distances_to_fit(outcomes: Outcomes, columns: Floats, strata: Labels) -> Flo
         responses, Layout.of(strata, rows, centred_basis(columns, strata), columns[:0]), NEAR_MEDIAN
     )
     share = _leftover_share(fit.basis / fit.roots, strata, fit.weights)
-    squares = np.maximum(responses.lengths(fit), 0) / np.where(share > 1e-8, share, np.nan)
+    squares = responses.lengths(fit)[0] / np.where(share > 1e-8, share, np.nan)
     return np.asarray(np.sqrt(squares).round(10))  # so that equal distances stay tied
 
 # %% ../../nbs/model/spread.ipynb #e84263e7
