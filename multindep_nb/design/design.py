@@ -98,7 +98,7 @@ class Design:
         return projected(scores, self.strata, self.basis)
 
     def project_round(self, scores: Floats) -> Floats:
-        """The same for uncorrelated scores, which stay so, and get a mean square of 1."""
+        """Uncorrelated scores less the strata and the covariates, still uncorrelated, with a mean square of 1."""
         left = self.project(scores)
         return np.asarray(whitener(left) @ left if self.has_covariates else left / np.sqrt(np.mean(left**2)))
 
@@ -161,7 +161,7 @@ def level_of_comparison(design: Design, within: bool) -> dict[str, Any]:
 
 
 def compared_in_words(design: Design, within: bool) -> str:
-    """The same as a clause, which is empty if there are no clusters."""
+    """A clause on whether a term was tested `within` the clusters; empty if there are none."""
     if not design.has_clusters:
         return ""
     return "; it compares rows within each cluster" if within else "; it compares whole clusters"

@@ -56,7 +56,7 @@ class Pairing:
         *,
         within: bool = False,
     ) -> list[_Scored]:
-        """Step 1, for scores that compare pairs of rows: those of x and of y."""
+        """The scores of x and of y, by a function that compares pairs of rows."""
         jobs = [(block, self.groups(block.k, n_comparisons, within=within)) for block in (self.x, self.y)]
         # Handing a short pass to the threads costs much of what it saves, so they get a whole block each.
         if all(block.k > 1 and 1e5 < pair_steps(self.n, block.k, n_comparisons) < 1e7 for block, _ in jobs):
@@ -64,7 +64,7 @@ class Pairing:
         return [score(*job) for job in jobs]
 
     def combine(self, a: Scores, b: Scores) -> Statistic:
-        """Step 2: n times the sum of the squared correlations between two sets of scores."""
+        """The statistic: n times the sum of the squared correlations between two sets of scores."""
         self.notes += b.notes
         statistic = norm_statistic(a, b.values / b.variance**0.5, self.plan.moves, self.df, self.labels)
         statistic.cautions += coincidence_caution(
@@ -73,7 +73,7 @@ class Pairing:
         return statistic
 
     def refer(self, statistic: Statistic) -> TestResult:
-        """Step 3: the p-value."""
+        """The result, with the p-value of the statistic by the planned method."""
         statistic.notes += self.notes
         return refer(statistic, self.plan, self.x)
 

@@ -97,7 +97,7 @@ def cross_products(a: Array, b: Array, labels: Array) -> Array:
 # %% ../../nbs/kernels/rearrange.ipynb #55422d5c
 @kernel
 def small_products(a: Array, b: Array, labels: Array) -> Array:
-    """The same 3 x 3 matrices. Scores are 3 x 1 x n for rows, and 3 x n x n for pairs."""
+    """The 3 x 3 sum of products of two sets of scores, for each ordering. Scores are 3 x 1 x n for rows, and 3 x n x n for pairs."""
     products, has_pairs = np.empty((len(labels), 3, 3)), a.shape[1] > 1
     for row in range(len(labels)):
         xu = xv = xw = yu = yv = yw = zu = zv = zw = 0.0

@@ -192,7 +192,7 @@ class Intervals(NamedTuple):
     covariance: Floats | None
 
     def times(self, factors: Floats) -> Intervals:
-        """The same for each estimate times its factor, which may be negative."""
+        """The intervals for each estimate times its factor, which may be negative."""
         low, high = np.sort([self.low * factors, self.high * factors], axis=0)
         covariance = None if self.covariance is None else self.covariance * np.outer(factors, factors)
         return Intervals(self.estimates * factors + 0.0, low, high, covariance)

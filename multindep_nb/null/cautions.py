@@ -52,7 +52,7 @@ def score_kurtosis(scores: Floats) -> float:
 
 
 def coincidence_caution(df: int, n: int, first: float, second: float) -> list[str]:
-    """A warning, if these two kurtoses let a few rows decide the test."""
+    """A warning, if the excess kurtoses of two sets of scores let a few rows decide the test."""
     matters = min(first, second) > 0 and first * second / n > 0.2 * 2 * df
     return _caution("a few rows carry most of the variation") if matters else []
 

@@ -38,7 +38,7 @@ def tail_pvalues(values: Floats) -> Floats:
 
 
 def joined(log_pvalues: Floats, weights: Floats) -> Floats:
-    """The score (1), from the natural logarithms of the p-values: a column for each part."""
+    """The decimal logarithm of the weighted sum of 1 / p, from the natural logarithms of the p-values: a column for each part."""
     return np.asarray(np.logaddexp.reduce(np.log(weights) - log_pvalues, axis=1) / np.log(10))
 
 # %% ../../nbs/null/parts.ipynb #3794ce67
