@@ -236,6 +236,7 @@ website:
               - files/columns.ipynb
               - files/matching.ipynb
               - files/responses.ipynb
+              - files/terms.ipynb
           - section: Reports
             contents:
               - report/question.ipynb

@@ -21,7 +21,7 @@ from ..files.options import READING, read_as_typed
 from ..files.responses import transposed
 from ..report.analysis import Analysis
 from ..report.question import DESIGN, Question, offered_tests, read_question
-from ..report.text import as_csv, as_json, details_text, table_text
+from ..report.text import answer_text, as_csv, as_json, details_text, table_text
 
 # %% ../../nbs/cli/command.ipynb #8d85566a
 def _prefix(args: argparse.Namespace) -> str:
@@ -61,7 +61,9 @@ def _question(args: argparse.Namespace, notes: list[str]) -> Question:
         files[0] = transposed(files[0], notes)
     roles = ("x", "y", "columns", "groups", *DESIGN)
     choices = {role: ",".join(getattr(args, role)) for role in roles if getattr(args, role, None)}
-    names = ("mu", "alternative", "method", "n_resamples", "seed", "nan_policy")
+    if "terms" in args:
+        choices["terms"] = args.terms
+    names = ("mu", "metric", "alternative", "method", "n_resamples", "seed", "nan_policy")
     options = {name: getattr(args, name) for name in names if name in args}
     return read_question(files, choices, {role: flag(role) for role in roles}, notes, **options)
 
@@ -71,11 +73,19 @@ def _check_files(args: argparse.Namespace) -> None:
     stray = [
         name for name, value in vars(args).items() if value and (name == "on" or name.startswith(prefix))
     ]
+    if getattr(args, "metric", None) == "precomputed" and "on" in stray:
+        stray.remove("on")  # it may name the ids down the side of the matrix
     if stray and len(paths) == 1:
         raise UsageError(f"{flag(stray[0])} needs {flag(prefix + 'file')}")
     if paths == ["-", "-"]:
         raise UsageError("only one of the two files can be standard input")
-    if "columns" in args and not (args.columns or args.transpose or len(paths) > 1):
+    if getattr(args, "metric", None) == "precomputed":
+        for name in ("columns", "minus", "transpose"):
+            if getattr(args, name, None):
+                raise UsageError(
+                    f"with --metric precomputed the file is a matrix of distances, so leave out {flag(name)}"
+                )
+    elif "columns" in args and not (args.columns or args.transpose or len(paths) > 1):
         raise UsageError(
             f"the following arguments are required: --columns (see 'multindep {args.command} --help')"
         )
@@ -125,17 +135,18 @@ def _run(args: argparse.Namespace) -> None:
     _check(args)
     notes: list[str] = []
     analysis = Analysis(_question(args, notes), notes, as_flag)
-    is_text, is_table_alone = args.format == "text", args.format == "csv" and not (args.brief or args.given)
+    has_no_table = bool(args.given or getattr(args, "metric", None))
+    is_text, is_table_alone = args.format == "text", args.format == "csv" and not (args.brief or has_no_table)
     if args.report or args.figure or not is_table_alone:
         analysis.add_answer()
     if is_text:
-        _write(analysis.description().text() + "\n")
+        _write(answer_text(analysis))
     if args.details or args.report:
         analysis.add_details()
     if is_text and args.details:
         _write(details_text(analysis.report))
     if not args.brief:
-        insist = is_table_alone or (args.tests is not None and not args.given)
+        insist = is_table_alone or (args.tests is not None and not has_no_table)
         may_be_unseen = is_table_alone or (insist and not is_text)
         answer = "the answer of --brief" if may_be_unseen else "the answer"
         analysis.add_table(args.tests, insist=insist, answer=answer)

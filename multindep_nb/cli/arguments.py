@@ -16,6 +16,7 @@ from ..core.errors import Advice, Function, InputError, worded
 from ..files.options import READING, typed_numbers
 from ..null.pvalues import METHODS
 from ..report.cells import QUESTIONS, in_words
+from ..scores.metrics import usual_name
 
 # %% ../../nbs/cli/arguments.ipynb #407319a4
 class UsageError(InputError):
@@ -53,7 +54,8 @@ def flag(keyword: str) -> str:
     return "--" + keyword.replace("_", "-")
 
 
-def _add_shared_options(command: argparse.ArgumentParser, example: str) -> None:
+def _add_shared_options(command: argparse.ArgumentParser, tests: str | None) -> None:
+    """Add the file and the options of every command. `tests` is an example for --tests; a model has none."""
     command.add_argument(
         "file",
         metavar="FILE",
@@ -61,14 +63,20 @@ def _add_shared_options(command: argparse.ArgumentParser, example: str) -> None:
     )
     add = command.add_argument_group("the design of the study").add_argument
     for keyword, text in _DESIGN.items():
-        add(flag(keyword), action="append", metavar="COLUMNS", help=text)
+        if keyword != "given" or tests:  # a model's covariates are among its terms
+            add(flag(keyword), action="append", metavar="COLUMNS", help=text)
     add = command.add_argument_group("tests and output").add_argument
-    add("--brief", action="store_true", help="give the answer alone, without the table of other tests")
+    if tests:
+        add("--brief", action="store_true", help="give the answer alone, without the table of other tests")
+        add(
+            "--tests", type=_keys, action="extend", metavar="KEYS", help=f"the table's tests, such as {tests}"
+        )
+    else:
+        command.set_defaults(brief=True, tests=None, given=None)
     add("--details", action="store_true", help="add how large the effect is, and where it lies")
     add("--report", metavar="FILE.html", help="also write a page with the answer, a figure and the tables")
     add("--figure", metavar="FILE.svg", help="also save the figure, as SVG, PDF or PNG")
     add("--method", choices=METHODS, default="auto", help="how the answer finds its p-value (default auto)")
-    add("--tests", type=_keys, action="extend", metavar="KEYS", help=f"the table's tests, such as {example}")
     add("--n-resamples", type=int, default=9999, metavar="N", help="resamples for each test (default 9999)")
     add("--seed", type=int, default=0, metavar="N", help="seed of the resampling (default 0)")
     add(
@@ -87,7 +95,7 @@ def _add_shared_options(command: argparse.ArgumentParser, example: str) -> None:
     for keyword, (metavar, text) in READING.items():
         add(flag(keyword), action="append", metavar=metavar, default=argparse.SUPPRESS, help=text)
 
-
+# %% ../../nbs/cli/arguments.ipynb #b8861e6b
 def _add_second_file(command: argparse.ArgumentParser, name: str, purpose: str) -> None:
     reading = f"--{name}-sheet, --{name}-skip-rows and so on say how to read it; it shares only --missing with FILE."
     add = command.add_argument_group("a second file", reading).add_argument
@@ -110,13 +118,19 @@ def _add_responses(command: argparse.ArgumentParser) -> None:
         action="store_true",
         help="FILE has a column for each subject, and a row for each measurement",
     )
+    add(
+        "--metric",
+        type=usual_name,
+        metavar="NAME",
+        help="test distances, such as braycurtis; precomputed if FILE holds them",
+    )
     _add_second_file(command, "design", "take the columns of the design from this file")
 
 # %% ../../nbs/cli/arguments.ipynb #0b68d71d
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="multindep", description="Multivariate nonparametric tests on a table of data.")
     parser.add_argument("--version", action="version", version=f"%(prog)s {version('multindep_nb')}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="{independence,location}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="{independence,location,model}")
 
     def add_command(name: str, usage: str, question: str) -> argparse.ArgumentParser:
         usage = f"%(prog)s FILE {usage} [options]"
@@ -140,6 +154,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--groups", action="append", metavar="COLUMN", help="the column that labels the groups")
     add("--mu", type=_numbers, metavar="NUMBERS", help="the point, such as -1,2.5 (default all zeros)")
     _add_shared_options(command, "sign,hotelling or, with groups, mood,manova")
+
+    question = "Which factors, covariates and interactions move the columns?"
+    command = add_command("model", "--columns COLUMNS --terms FORMULA", question)
+    terms = 'such as "arm * visit + age"; C(dose) takes numbers for categories'
+    command.add_argument("--terms", required=True, metavar="FORMULA", help=terms)
+    _add_responses(command)
+    _add_shared_options(command, None)
     return parser
 
 # %% ../../nbs/cli/arguments.ipynb #71c516e9
@@ -165,7 +186,20 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 _FLAGS = {
     *READING,
     *_DESIGN,
-    *("nan_policy", "n_resamples", "tests", "seed", "method", "groups", "minus", "mu", "on", "transpose"),
+    *(
+        "nan_policy",
+        "n_resamples",
+        "tests",
+        "seed",
+        "method",
+        "groups",
+        "minus",
+        "mu",
+        "terms",
+        "metric",
+        "on",
+        "transpose",
+    ),
     *(f"{file}_{name}" for file in ("y", "design") for name in (*READING, "on")),
 }
 

@@ -121,7 +121,7 @@ def _ids(file: File) -> pd.Series[Any]:
         own = option(file.origin.prefix + "on")
         raise InputError(f"{title} has no column {file.on!r}; name the column of its ids with " + own)
     if ids is None:
-        raise InputError(f"{title} has no row names to match; " + _NAME_IDS)
+        raise InputError(f"{title} has no row names to match; " + _NAME_IDS + ", or add one to both files")
     if twice := [text for text, count in Counter(spelled(ids)).items() if text and count > 1]:
         raise InputError(
             f"{title} has more than one row for {twice[0]!r}; each subject needs one row in each file"

@@ -95,10 +95,4 @@ def distance_matrix(table: pd.DataFrame) -> pd.DataFrame:
     (block,), _ = select_blocks(
         table, {"the distances": list(has_values.index[has_values])}, nan_policy="omit"
     )
-    matrix = block.reindex(columns=subjects).to_numpy(float)
-    matrix = np.where(np.isnan(matrix), matrix.T, matrix)
-    np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))
-    if np.isnan(matrix).any():
-        first, second = np.argwhere(np.isnan(matrix))[0]
-        raise InputError(f"the distance between {subjects[first]!r} and {subjects[second]!r} is missing")
-    return pd.DataFrame(matrix, table.index, subjects)
+    return block.reindex(columns=subjects)

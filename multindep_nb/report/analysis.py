@@ -6,14 +6,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from ..answer.model import Model
 from ..answer.result import Answer
 from ..answer.wording import LEVEL
-from ..core.display import Description
 from multindep_nb.core.errors import (
     Advice,
     Function,
@@ -87,24 +86,46 @@ def _estimates(answer: Answer) -> dict[str, Report]:
     return found
 
 
-def _follow_up(answer: Answer, name: str, most_groups: float) -> dict[str, Report]:
+def _follow_up(answer: Answer, name: str, groups: int, most_groups: float) -> dict[str, Report]:
     try:
         if name == "estimate":
             return _estimates(answer)
         if name == "by_column":
             return {name: _adjusted(answer.by_column(), answer, 1)}
-        if len(answer.question.study.groups or ()) > most_groups:
+        if groups > most_groups:
             raise LimitError(f"over {most_groups} groups would be slow here; use " + option("details"))
         pairs = answer.by_pair()
         return {name: _adjusted(pairs, answer, len(pairs))}
     except InputError as error:
         return {name: _detail(pd.DataFrame(), ["Left out: " + message_of(error) + "."])}
 
+# %% ../../nbs/report/analysis.ipynb #02175048
+def _outcome(answer: Answer) -> Report:
+    """What an answer found, as plain values."""
+    names = ("summary", "test", "statistic", "pvalue", "method", "kind", "reason", "n", "n_dropped")
+    draws = answer.null_distribution
+    found = {name: plain(getattr(answer, name)) for name in names}
+    return found | {"is_bound": bool(is_bound(answer)), "n_resamples": None if draws is None else len(draws)}
+
+
+def _levels(model: Model, names: Iterable[str]) -> int:
+    """The most levels of any factor among the named variables of a model, or 0 if all are numbers."""
+    return max(len(model.spec.variables[name].levels or ()) for name in names)
+
+
+def _terms(model: Model) -> list[Report]:
+    """The rows of a model's table, each with its sentence and the method of its p-value."""
+    rows = records(model.table.reset_index())
+    for row in rows:
+        outcome = _outcome(model[row["term"]])
+        row |= {name: outcome[name] for name in ("is_bound", "method", "n_resamples", "summary")}
+    return rows
+
 # %% ../../nbs/report/analysis.ipynb #818ae8b2
 class Analysis:
     """A question, and the report on it so far. `notes` concern the file, and `wording` spells an option."""
 
-    answer: Answer
+    answer: Answer | Model
 
     def __init__(self, question: Question, notes: Iterable[str], wording: Callable[[Advice], str]) -> None:
         self.question, self._wording = question, wording
@@ -119,31 +140,43 @@ class Analysis:
         self.report["notes"] += self._worded([note])
 
     def add_answer(self) -> None:
+        """Run the test, or fit the model, that answers the question."""
         self.answer = answer = self.question.answer()
-        if groups := answer.question.study.groups:
-            self.report["group_sizes"] = dict(zip(groups.names, groups.sizes.tolist(), strict=True))
-        names = ("summary", "test", "statistic", "pvalue", "method", "kind", "reason", "n", "n_dropped")
-        draws = answer.null_distribution
-        found = {name: plain(getattr(answer, name)) for name in names}
-        found |= {"is_bound": bool(is_bound(answer)), "n_resamples": None if draws is None else len(draws)}
-        found |= {} if self.question.is_location else {"alternative": self.question.alternative}
+        if isinstance(answer, Answer):
+            found = _outcome(answer)
+            if groups := answer.question.study.groups:
+                self.report["group_sizes"] = dict(zip(groups.names, groups.sizes.tolist(), strict=True))
+        else:
+            found = {"summary": answer.summary, "n": answer.n, "n_dropped": answer.n_dropped}
+            self.report["terms"] = _terms(answer)
+        if self.question.command == "independence":
+            found["alternative"] = self.question.alternative
         found["notes"] = self._notes + self._worded(answer.notes)
         self.report |= {"n": answer.n, "n_dropped": answer.n_dropped, "answer": found}
 
-    def description(self) -> Description:
-        """The answer as it prints, with its notes in the front end's words."""
-        return replace(self.answer.description(), notes=self.report["answer"]["notes"])
-
     def add_details(self, most_groups: float = np.inf) -> None:
-        details: dict[str, Report] = {}
-        names = ["estimate", "by_column"]
-        if self.question.groups is not None:
+        """Make the follow-ups. Pairs are compared only among `most_groups` groups or fewer."""
+        answer = self.answer
+        if isinstance(answer, Answer):
+            self.report["details"] = self._details(
+                answer, len(self.report.get("group_sizes", ())), most_groups
+            )
+        else:
+            self.report["details"] = {
+                term: self._details(answer[term], _levels(answer, names), most_groups)
+                for term, names in zip(answer, answer.spec.terms, strict=True)
+            }
+
+    def _details(self, answer: Answer, groups: int, most_groups: float) -> dict[str, Report]:
+        names = [] if self.question.metric == "precomputed" else ["estimate", "by_column"]
+        if groups:
             names.append("by_pair")
+        details: dict[str, Report] = {}
         for name in names:
-            details |= _follow_up(self.answer, name, most_groups)
+            details |= _follow_up(answer, name, groups, most_groups)
         for detail in details.values():
             detail["notes"] = self._worded(detail["notes"])
-        self.report["details"] = details
+        return details
 
     def add_table(
         self, tests: Iterable[str] | None, *, insist: bool = False, answer: str = "the answer"

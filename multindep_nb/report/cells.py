@@ -16,13 +16,13 @@ if TYPE_CHECKING:
 
 # %% auto #0
 __all__ = ['Report', 'FIELDS', 'SUBJECTS', 'QUESTIONS', 'DETAILS', 'SHOWN', 'WIDEST', 'plain', 'records', 'format_pvalue',
-           'report_cells', 'report_rows', 'report_subjects', 'report_files', 'report_remarks', 'in_words',
-           'detail_cells']
+           'report_cells', 'term_cells', 'report_rows', 'report_subjects', 'report_files', 'report_remarks', 'in_words',
+           'detail_groups', 'detail_cells']
 
 # %% ../../nbs/report/cells.ipynb #681e99a7
 Report: TypeAlias = dict[str, Any]
 FIELDS = ("statistic", "df", "p_asymptotic", "p_permutation")
-SUBJECTS = ("x", "y", "columns", "minus", "mu", "groups", "strata", "clusters", "given")
+SUBJECTS = ("x", "y", "columns", "minus", "metric", "mu", "groups", "formula", "strata", "clusters", "given")
 
 
 def plain(value: Any) -> Any:
@@ -61,6 +61,26 @@ def report_cells(report: Report) -> list[list[str]]:
     return rows
 
 
+def term_cells(report: Report) -> list[list[str]]:
+    """The table of a model's terms, with its header as the first row."""
+    has_spreads = any(term["spread_pvalue"] is not None for term in report["terms"])
+    rows = []
+    for term in report["terms"]:
+        row = {
+            "Term": term["term"],
+            "df": str(term["df"]),
+            "Statistic": "-" if term["statistic"] is None else f"{term['statistic']:.4g}",
+            "R2": "-" if term["r2"] is None else f"{term['r2']:.3f}",
+            "p": _pvalue(term["pvalue"], term["is_bound"]),
+        }
+        if has_spreads:
+            row["Spread p"] = _pvalue(term["spread_pvalue"])
+        if "varies" in term:
+            row["Varies"] = f"{term['varies']} clusters"
+        rows.append(row)
+    return [list(rows[0]), *(list(row.values()) for row in rows)]
+
+
 def report_rows(report: Report) -> str:
     """How many rows were tested, in words."""
     dropped = f" ({report['n_dropped']} more left out for missing values)" if report["n_dropped"] else ""
@@ -75,12 +95,13 @@ def _listed(items: list[Any]) -> str:
 def report_subjects(report: Report) -> list[str]:
     """What was tested, a line for each choice of columns."""
     subjects = {name: report[name] for name in SUBJECTS if name in report}
+    subjects |= {name: [text] for name, text in subjects.items() if isinstance(text, str)}
     if "groups" in report:
         sizes = [f"{label} ({n})" for label, n in report["group_sizes"].items()]
         subjects["groups"] = [f"{report['groups']}: {_listed(sizes)}"]
     return [f"{name}: {_listed(items)}" for name, items in subjects.items()]
 
-
+# %% ../../nbs/report/cells.ipynb #2d38c3eb
 def report_files(report: Report) -> list[str]:
     """A line for each file, with its sheet and the other options that it was read with."""
     lines = []
@@ -131,6 +152,12 @@ def _cell(row: Report, name: str) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
     return str(value)
+
+
+def detail_groups(report: Report) -> dict[str, Report]:
+    """The follow-ups of each term of a model, by its name. Those of any other answer have an empty name."""
+    details: Report = report.get("details", {})
+    return details if "terms" in report else {"": details}
 
 
 def detail_cells(detail: Report, count: int = SHOWN) -> tuple[list[list[str]], list[str]]:

@@ -7,11 +7,13 @@ from __future__ import annotations
 
 import base64
 import io
+import re
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
+from ..answer.result import Answer
 from ..core.errors import InputError, message_of
 from .analysis import Analysis
 from multindep_nb.report.cells import (
@@ -19,13 +21,16 @@ from multindep_nb.report.cells import (
     SHOWN,
     Report,
     detail_cells,
+    detail_groups,
     report_cells,
     report_files,
     report_remarks,
     report_rows,
     report_subjects,
+    term_cells,
 )
 from .figure import draw_answer
+from .model_figure import draw_model
 from .style import BLUE, as_html, own_style
 
 if TYPE_CHECKING:
@@ -94,6 +99,7 @@ def preview_html(table: DataFrame) -> str:
 # %% ../../nbs/report/page.ipynb #a446c386
 FIGURE = "The finding, with a caption that says what its marks are."
 _FOLDED = 1000  # rows
+_KEY = "R2 is a term's share of the total sum of squares. Spread p, where given, tests whether its levels differ in spread."
 
 
 def figure_file(analysis: Analysis, kind: str, dpi: int) -> bytes:
@@ -101,7 +107,11 @@ def figure_file(analysis: Analysis, kind: str, dpi: int) -> bytes:
     file = io.BytesIO()
     undated = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}[kind]
     with own_style({"svg.hashsalt": "multindep", "pdf.fonttype": 42}):  # journals refuse the default fonts
-        draw_answer(analysis.answer, figure := Figure())
+        figure = Figure()
+        if isinstance(analysis.answer, Answer):
+            draw_answer(analysis.answer, figure)
+        else:
+            draw_model(analysis.answer, figure)
         figure.savefig(file, format=kind, dpi=dpi, metadata=undated)
     return file.getvalue()
 
@@ -127,7 +137,7 @@ def _detail(name: str, detail: Report, tag: str) -> str:
     return html
 
 
-def _details(details: Report, tag: str = "h2") -> str:
+def _details(details: Report, tag: str) -> str:
     """The follow-ups that have something to show, under headings with this `tag`."""
     return "".join(
         _detail(name, detail, tag)
@@ -136,9 +146,10 @@ def _details(details: Report, tag: str = "h2") -> str:
     )
 
 
-def _not_made(details: Report) -> list[str]:
+def _not_made(details: Report, term: str) -> list[str]:
+    of_term = f", for {term}" if term else ""
     return [
-        f"Note: {DETAILS[name]}. {note}"
+        f"Note: {DETAILS[name]}{of_term}. {note}"
         for name, detail in details.items()
         if not detail["rows"]
         for note in detail["notes"]
@@ -157,12 +168,19 @@ def report_html(analysis: Analysis, png: str = "") -> str:
     """The answer with its notes, the figure, the follow-ups, the table of tests, and the methods."""
     report, answer = analysis.report, analysis.report["answer"]
     parts = [f'<p class="lead">{as_html(answer["summary"])}</p>']
-    parts += [_lines([*report_files(report), *report_subjects(report)])]
+    if "terms" in report:
+        cells = term_cells(report)
+        parts += [_table(cells, [name in ("Term", "Varies") for name in cells[0]]), _lines([_KEY])]
+    subjects = [re.sub("^mu:", "centre tested:", line) for line in report_subjects(report)]
+    parts += [_lines([*report_files(report), *subjects])]
     parts += [_lines(f"Note: {note}" for note in answer["notes"])]
     if png:
         parts += [f'<img alt="{FIGURE}" src="data:image/png;base64,{png}">']
-    details = report.get("details", {})
-    parts += [_details(details), _lines(_not_made(details))]
+    for term, details in detail_groups(report).items():
+        tables = _details(details, "h3" if term else "h2")
+        if term and tables:
+            parts += [f"<h2>{as_html(term)}</h2>"]
+        parts += [tables, _lines(_not_made(details, term))]
     if report.get("tests"):
         purpose = f"These show how much the conclusion depends on the test, on {report_rows(report)}."
         parts += ["<h2>Other tests</h2>", _lines([purpose]), _table(report_cells(report), [True])]
@@ -173,7 +191,9 @@ def report_html(analysis: Analysis, png: str = "") -> str:
 def report_page(analysis: Analysis, png: str) -> str:
     """A whole web page, with the figure `png` from `answer_png`."""
     names = dict.fromkeys(file["name"] for file in analysis.report["files"])
-    title = as_html(f"A test of {analysis.report['command']} on {' and '.join(names)}")
+    command = analysis.report["command"]
+    kind = "A model" if command == "model" else f"A test of {command}"
+    title = as_html(f"{kind} on {' and '.join(names)}")
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>{title}</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">

@@ -7,17 +7,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from ..answer.independence import independence_test
 from ..answer.location import location_test
+from ..answer.model import Model, model_test
 from ..answer.result import Answer
 from ..core.errors import InputError, option
 from ..files.columns import find_columns, select_blocks, select_design
 from ..files.matching import File, match_rows, side_by_side
+from ..files.responses import as_distances, distance_matrix
+from ..files.terms import Terms, read_terms, select_terms
 from ..independence.compare import ALL_INDEPENDENCE_TESTS, compare_independence
 from ..location.compare import ALL_ONE_SAMPLE_TESTS, ALL_SEVERAL_SAMPLE_TESTS, compare_location
 from .cells import Report
@@ -51,12 +53,18 @@ def offered_tests(is_location: bool, has_groups: bool) -> Mapping[str, object]:
 # %% ../../nbs/report/question.ipynb #380f3541
 @dataclass(frozen=True, kw_only=True)
 class Question:
-    """`frames` has "x" and "y", or "columns" and perhaps "minus"; and any of "strata", "clusters" and "given"."""
+    """The data and the options of one of the three questions.
+
+    `frames` has "x" and "y" for independence. Otherwise it has "columns" and perhaps "minus", and for a model
+    "data", in which `terms` finds its names. It may have "strata", "clusters" and "given".
+    """
 
     frames: dict[str, pd.DataFrame]
     files: Sequence[File] = ()
     groups: pd.Series[Any] | None = None
     mu: list[float] | None = None
+    terms: Terms | None = None
+    metric: str | None = None
     alternative: str = "any"
     method: str = "auto"
     n_resamples: int = 9999
@@ -64,60 +72,83 @@ class Question:
     nan_policy: str = "raise"
 
     @property
-    def is_location(self) -> bool:
-        return "columns" in self.frames
+    def command(self) -> str:
+        """The name of the question: "independence", "location" or "model"."""
+        if self.terms is not None:
+            return "model"
+        return "location" if "columns" in self.frames else "independence"
 
     def settings(self) -> Report:
-        """What is tested, and how."""
-        found: Report = {"command": "location" if self.is_location else "independence"}
-        found |= {name: list(frame) for name, frame in self.frames.items()}
-        if self.groups is not None:
+        """What is tested, and how, as the first entries of a report."""
+        found: Report = {"command": self.command}
+        found |= {name: list(frame) for name, frame in self.frames.items() if name != "data"}
+        if self.terms is not None:
+            found["formula"] = self.terms.typed
+        elif self.groups is not None:
             found["groups"] = self.groups.name
-        elif self.is_location:
+        elif self.command == "location":
             found["mu"] = self.mu or [0.0] * len(found["columns"])
+        if self.metric is not None:
+            found["metric"] = self.metric
+        if self.metric == "precomputed":
+            del found["columns"]  # they are the subjects
         if self.files:
             found["files"] = [_described(file) for file in self.files]
         return found | {"n_resamples": self.n_resamples, "seed": self.seed}
 
-    @cached_property
-    def _arguments(self) -> dict[str, Any]:
-        frames = self.frames
-        found: dict[str, Any] = {
-            "n_resamples": self.n_resamples,
-            "rng": self.seed,
-            "nan_policy": self.nan_policy,
-        }
-        found |= {name: frames[name] for name in ("strata", "clusters") if name in frames}
-        found |= {name: frames[name] for name in ("x", "y", "given") if name in frames}
-        if self.is_location:
-            x = _differences(frames["columns"], frames["minus"]) if "minus" in frames else frames["columns"]
-            found |= {"x": x, "groups": self.groups, "mu": self.mu}
-        return found
-
-    def answer(self) -> Answer:
-        if self.is_location:
-            return location_test(**self._arguments, method=self.method)
-        return independence_test(**self._arguments, method=self.method, alternative=self.alternative)
+    def answer(self) -> Answer | Model:
+        """The outcome of `independence_test`, `location_test` or `model_test`."""
+        arguments: dict[str, Any] = _arguments(self) | {"method": self.method}
+        if self.terms is not None:
+            model = model_test(formula=self.terms.formula, metric=self.metric, **arguments)
+            model.formula = self.terms.typed  # for its paragraph of methods
+            return model
+        if self.command == "location":
+            return location_test(metric=self.metric, **arguments)
+        return independence_test(alternative=self.alternative, **arguments)
 
     def compare(self, tests: Iterable[str] | None) -> pd.DataFrame:
+        """The table of the named tests, or of the default ones, on the same rows and design."""
         if "given" in self.frames:
             raise InputError("they cannot adjust for the columns of " + option("given"))
-        return (compare_location if self.is_location else compare_independence)(
-            **self._arguments, tests=tests
+        if self.metric is not None:
+            raise InputError("they cannot use the distances of " + option("metric"))
+        compare = compare_location if self.command == "location" else compare_independence
+        return compare(**_arguments(self), tests=tests)
+
+# %% ../../nbs/report/question.ipynb #c75fcc72
+def _arguments(question: Question) -> dict[str, Any]:
+    """The keywords that the answer and the table of other tests share."""
+    frames = question.frames
+    found: dict[str, Any] = {
+        "n_resamples": question.n_resamples,
+        "rng": question.seed,
+        "nan_policy": question.nan_policy,
+    }
+    found |= {
+        name: frames[name] for name in ("x", "y", "data", "strata", "clusters", "given") if name in frames
+    }
+    if "columns" in frames:
+        found["x"] = (
+            _differences(frames["columns"], frames["minus"]) if "minus" in frames else frames["columns"]
         )
+    if question.command == "location":
+        found |= {"groups": question.groups, "mu": question.mu}
+    return found
 
 # %% ../../nbs/report/question.ipynb #c9cac099
 Choices: TypeAlias = Mapping[str, str | Sequence[str]]
 DESIGN = ("minus", "strata", "clusters", "given")
 
 
-def _unclaimed(files: Sequence[File], table: pd.DataFrame, choices: Choices) -> list[str]:
-    """The columns of the first file that are neither its ids nor a part of the design."""
-    taken = {
-        name for role in ("groups", *DESIGN) if role in choices for name in find_columns(table, choices[role])
-    }
-    taken.add(files[0].id_column() or "")
-    return [name for name in files[0].table.columns if name not in taken]
+def _measurements(
+    file: File, rows: pd.DataFrame, choices: Choices, design: Iterable[str], title: str, **reading: Any
+) -> pd.DataFrame:
+    """The chosen columns of the `rows` of a file; by default all but its ids and the `design`."""
+    taken = {*design, file.id_column()}
+    columns = choices.get("columns", [name for name in rows.columns if name not in taken])
+    with file.origin.blamed():
+        return select_blocks(rows, {title: columns}, **reading)[0][0]
 
 
 def _groups(
@@ -149,25 +180,35 @@ def read_question(
 ) -> Question:
     """The question that `choices` ask of one file or two. The `options` are those of `Question`.
 
-    `choices` has "x" and "y" for a test of independence. Otherwise it may have "columns" and "groups". It may
-    have any role of `DESIGN`. `titles` says what a message calls "x", "y" and "columns".
+    `choices` has "x" and "y" for a test of independence. Otherwise it may have "columns", and either "groups"
+    or a formula as "terms". It may have any role of `DESIGN`. `titles` says what a message calls "x", "y" and
+    "columns".
     """
+    has_distances = options.get("metric") == "precomputed"
+    if has_distances:
+        files = [as_distances(files[0]), *files[1:]]
     tables = match_rows(files, notes) if len(files) > 1 else [files[0].table]
+    table = tables[0]
+    if len(files) > 1:
+        table = side_by_side(*tables) if "x" in choices else side_by_side(*tables[::-1])
     reading: dict[str, Any] = {"nan_policy": options["nan_policy"], "notes": notes}
-    groups = None
+    terms = read_terms(str(choices["terms"]), table) if "terms" in choices else None
     if "x" in choices:
-        table = side_by_side(*tables) if len(files) > 1 else tables[0]
         blocks = _two_blocks(files, tables, {titles[name]: choices[name] for name in "xy"}, **reading)
-        frames = dict(zip("xy", blocks, strict=True))
-    else:
-        table = side_by_side(*tables[::-1]) if len(files) > 1 else tables[0]
-        columns = choices["columns"] if "columns" in choices else _unclaimed(files, table, choices)
+    elif has_distances:
         with files[0].origin.blamed():
-            blocks = select_blocks(tables[0], {titles["columns"]: columns}, **reading)[0]
-        frames = {"columns": blocks[0]}
-        if "groups" in choices:
-            groups = _groups(table, choices["groups"], blocks[0], titles["columns"], **reading)
+            blocks = [distance_matrix(tables[0])]
+    else:
+        roles = [role for role in ("groups", *DESIGN) if role in choices]
+        design = [name for role in roles for name in find_columns(table, choices[role])]
+        design += terms.columns() if terms else []
+        blocks = [_measurements(files[0], tables[0], choices, design, titles["columns"], **reading)]
+    frames = dict(zip(["x", "y"] if "x" in choices else ["columns"], blocks, strict=True))
+    if "groups" in choices:
+        options["groups"] = _groups(table, choices["groups"], blocks[0], titles["columns"], **reading)
     frames |= select_design(
         table, {role: choices[role] for role in DESIGN if role in choices}, blocks, **reading
     )
-    return Question(frames=frames, files=files, groups=groups, **options)
+    if terms is not None:
+        frames["data"] = select_terms(table, terms, blocks, **reading)
+    return Question(frames=frames, files=files, terms=terms, **options)

@@ -9,9 +9,12 @@ import csv
 import io
 import json
 import unicodedata
+from dataclasses import replace
 from typing import Any
 
+from ..answer.result import Answer
 from ..core.display import paragraph, printable
+from .analysis import Analysis
 from multindep_nb.report.cells import (
     DETAILS,
     FIELDS,
@@ -20,14 +23,16 @@ from multindep_nb.report.cells import (
     WIDEST,
     Report,
     detail_cells,
+    detail_groups,
     report_cells,
     report_remarks,
     report_rows,
     report_subjects,
+    term_cells,
 )
 
 # %% auto #0
-__all__ = ['spreadsheet_safe', 'as_json', 'as_csv', 'details_text', 'table_text']
+__all__ = ['spreadsheet_safe', 'as_json', 'as_csv', 'answer_text', 'details_text', 'table_text']
 
 # %% ../../nbs/report/text.ipynb #f64963a6
 _ANSWER = ("test", "statistic", "pvalue", "is_bound", "method", "kind", "summary")
@@ -53,11 +58,17 @@ def as_json(report: Report) -> str:
 
 
 def as_csv(report: Report) -> str:
-    """A row for each test, or else for the answer. Each row says what was tested, so files can be stacked."""
+    """A row for each test or term, or else for the answer. Each says what was tested, so files can be stacked."""
     shared = {"n": report["n"], "n_dropped": report["n_dropped"]}
     shared |= {name: spreadsheet_safe(_join(report[name])) for name in SUBJECTS if name in report}
     fields, rows = ["test", *FIELDS, *shared], report.get("tests")
-    if not rows:
+    if "terms" in report:
+        rows = [
+            row | {name: spreadsheet_safe(row[name]) for name in ("term", "summary")}
+            for row in report["terms"]
+        ]
+        fields = [*rows[0], *shared]
+    elif not rows:
         answer = report["answer"] | {"summary": spreadsheet_safe(report["answer"]["summary"])}
         fields, rows = [*_ANSWER, *shared], [{name: answer[name] for name in _ANSWER}]
     file, has_semicolon = io.StringIO(), ";" in str([shared, rows])
@@ -82,14 +93,27 @@ def _text_table(rows: list[list[str]], is_text: list[bool]) -> list[str]:
     ]
 
 
+def answer_text(analysis: Analysis) -> str:
+    """The answer, or the sentences and the table of a model, with its notes in the front end's words."""
+    answer, notes = analysis.answer, analysis.report["answer"]["notes"]
+    if isinstance(answer, Answer):
+        return replace(answer.description(), notes=notes).text() + "\n"
+    cells = term_cells(analysis.report)
+    table = _text_table(cells, [name in ("Term", "Varies") for name in cells[0]])
+    lines = [paragraph(answer.summary, "", 0), "", *table, *(paragraph(note, "Note: ") for note in notes)]
+    return "\n".join(lines) + "\n"
+
+
 def details_text(report: Report) -> str:
     """The follow-ups, for a person at a terminal."""
     lines, is_cut = [], False
-    for name, detail in report["details"].items():
-        cells, remarks = detail_cells(detail)
-        is_text = [isinstance(value, str) for row in detail["rows"][:1] for value in row.values()]
-        lines += ["", DETAILS[name], *_text_table(cells, is_text), *map(paragraph, remarks)]
-        is_cut |= detail["n_rows"] > SHOWN or len(is_text) > WIDEST
+    for term, details in detail_groups(report).items():
+        for name, detail in details.items():
+            cells, remarks = detail_cells(detail)
+            is_text = [isinstance(value, str) for row in detail["rows"][:1] for value in row.values()]
+            title = f"{printable(term)}: {DETAILS[name].lower()}" if term else DETAILS[name]
+            lines += ["", title, *_text_table(cells, is_text), *map(paragraph, remarks)]
+            is_cut |= detail["n_rows"] > SHOWN or len(is_text) > WIDEST
     if is_cut:
         lines += ["", "For more of a long table, use --format json or --report."]
     return "\n".join(lines) + "\n"

@@ -29,14 +29,29 @@ from .file_panel import FilePanel
 __all__ = ['as_control', 'Form']
 
 # %% ../../nbs/viz/form.ipynb #0f8dfbe2
-_QUESTIONS = {"Are x and y related?": "independence", "Do the centres differ?": "location"}
+_QUESTIONS = {
+    "Are x and y related?": "independence",
+    "Do the centres differ?": "location",
+    "Which factors matter?": "model",
+}
 _LISTS = {"minus": "Minus", "strata": "Strata", "clusters": "Clusters", "given": "Covariates"}
+_METRICS = {
+    "(none: test the columns)": "",
+    "Bray-Curtis": "braycurtis",
+    "Jaccard": "jaccard",
+    "Euclidean": "euclidean",
+    "Manhattan": "cityblock",
+    "Canberra": "canberra",
+    "The file holds distances": "precomputed",
+}
 _SECOND = "second_"
 _PLACES = {
     "tests": "the menu Tests",
     "nan_policy": "the menu Missing values",
     "method": "the menu Method",
     "mu": "the box Centre",
+    "terms": "the box Terms",
+    "metric": "the menu Distances",
     "n_resamples": "the slider Permutations",
     "alternative": "the menu Look for",
     "on": "the menus of ids",
@@ -56,7 +71,10 @@ def as_control(advice: Advice) -> str:
         return " or ".join(questions) or in_words(advice)
     values = advice.value if isinstance(advice.value, list) else [advice.value]
     words = [str(value) for value in values if value is not None]
-    text = ",".join(ALL_TITLES[word] if advice.name == "tests" else word for word in words)
+    labels = {"tests": ALL_TITLES, "metric": {name: label for label, name in _METRICS.items()}}.get(
+        advice.name, {}
+    )
+    text = ",".join(labels.get(word, word) for word in words)
     if advice.name in _LISTS:
         return f'"{_LISTS[advice.name]}"'
     if advice.name == "groups":
@@ -90,6 +108,8 @@ def _question_controls() -> dict[str, Any]:
         "question": menu("Question", _QUESTIONS),
         "alternative": menu("Look for", {"any kind of relation": "any", "a trend alone": "trend"}),
         "groups": menu("Groups", {"(none)": ""}),
+        "terms": _text("Terms", "such as arm * C(visit) + age"),
+        "metric": menu("Distances", _METRICS),
         **{name: _columns(f"Columns of {name}", 7) for name in "xy"},
         **{name: _columns(label, 7 if name == "minus" else 4) for name, label in _LISTS.items()},
         "mu": _text("Centre", "zeros, or such as -1, 2.5"),
@@ -105,9 +125,16 @@ def _question_controls() -> dict[str, Any]:
 def _hidden(values: dict[str, Any]) -> set[str]:
     """The keys of the controls that do not suit the values of the others."""
     hidden = {
-        "independence": {"groups", "minus", "mu", "transpose"},
-        "location": {"y", "alternative"},
+        "independence": {"groups", "minus", "mu", "transpose", "terms", "metric"},
+        "location": {"y", "alternative", "terms"},
+        "model": {"y", "alternative", "groups", "minus", "mu", "given", "tests"},
     }[values["question"]]
+    if values["question"] == "location" and not values["groups"]:
+        hidden.add("metric")
+    if values["metric"] and "metric" not in hidden:
+        hidden.add("tests")
+        if values["metric"] == "precomputed":
+            hidden |= {"x", "minus", "transpose"}
     if values["groups"]:
         hidden.add("mu")
     if not values["has_second"]:
@@ -166,12 +193,14 @@ def _question(files: list[File], values: dict[str, Any], notes: list[str]) -> Qu
     choices = {role: list(filter(None, values[role])) for role in DESIGN if any(values.get(role, ()))}
     if values.get("groups"):
         choices["groups"] = [values["groups"]]
+    if "terms" in values:
+        choices["terms"] = values["terms"]
     if "y" in values:
         choices |= {"x": values["x"], "y": values["y"]}
-    elif values["x"] or not (values["has_second"] or values["transpose"]):
+    elif values.get("x"):
         choices["columns"] = values["x"]
-    names = ("alternative", "method", "n_resamples", "nan_policy")
-    options = {name: values[name] for name in names if name in values}
+    names = ("alternative", "metric", "method", "n_resamples", "nan_policy")
+    options = {name: values[name] for name in names if values.get(name)}
     if values.get("mu", "").strip():
         try:
             options["mu"] = typed_numbers(values["mu"])
@@ -185,15 +214,17 @@ def _next_choice(values: dict[str, Any]) -> str:
         if values["x"] or values["y"]:
             return f"Next, pick the columns of {'y' if values['x'] else 'x'}."
         return "The file has been read. Next, choose the question, and pick the columns of x and of y."
-    if not (values["x"] or values["has_second"] or values["transpose"]):
+    if "x" in values and not (values["x"] or values["has_second"] or values["transpose"]):
         return "Next, pick the measurements in Columns of x."
+    if "terms" in values and not values["terms"].strip():
+        return "Next, type the factors and covariates in the box Terms, such as arm * C(visit) + age, and press Enter."
     if values["has_second"] and values.get("groups") == "" and not any(any(values[role]) for role in DESIGN):
         return "Next, say in the menu Groups which column labels the groups."
     return ""
 
 
 def _pairs_html(values: dict[str, Any]) -> str:
-    pairs = zip(values["x"], filter(None, values.get("minus", ())), strict=False)
+    pairs = zip(values.get("x", ()), filter(None, values.get("minus", ())), strict=False)
     text = ", ".join(f"{first} - {second}" for first, second in pairs)
     return text_box(f"<p>Paired in the order of your clicks: {as_html(text)}.</p>") if text else ""
 
@@ -227,9 +258,15 @@ class Form:
             elif changed == prefix + "reading":
                 panel.read()
         if changed == "file":
-            for name in ("x", "y", *_LISTS, "groups", "mu", "on", "transpose"):
+            for name in ("x", "y", *_LISTS, "groups", "mu", "terms", "on", "transpose"):
                 controls[name].value = type(controls[name].value)()
-        if changed.endswith(("file", "reading")) or changed in ("", "has_second", "transpose", "question"):
+        if changed.endswith(("file", "reading")) or changed in (
+            "",
+            "has_second",
+            "transpose",
+            "question",
+            "metric",
+        ):
             _offer_names(controls, self._panels, self.values())
         for name, earlier in self._clicked.items():
             chosen = list(filter(None, controls[name].value))

@@ -54,7 +54,7 @@ def _link(page: str) -> str:
 
 
 def _add_table(analysis: Analysis, tests: str) -> None:
-    if tests == "main" and not analysis.question.is_location:
+    if tests == "main" and analysis.question.command == "independence":
         with suppress(InputError), work_limit(PATIENCE):
             return analysis.add_table(MAIN_TESTS, insist=True)
     analysis.add_table([tests] if tests in ALL_TITLES else None)
