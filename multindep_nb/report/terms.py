@@ -11,6 +11,7 @@ import numpy as np
 
 from ..answer.result import Answer
 from ..answer.terms import TermQuestion
+from ..core.errors import InputError
 from ..core.inputs import Block
 from ..core.labels import Labels
 from ..core.names import Floats
@@ -89,15 +90,19 @@ def view(block: Block, spec: Specification, key: Key, base: Design) -> Panel:
     return _factor_view(block, factors_in(spec, key), base.units)
 
 # %% ../../nbs/report/terms.ipynb #6979f491
-def _contrasts(answer: Answer, block: Block) -> Panel:
-    table = answer.estimate()
+def _contrasts(answer: Answer, block: Block) -> list[Panel]:
+    """The panel of a term's estimates; none if the design cannot tell them."""
+    try:
+        table = answer.estimate()
+    except InputError:
+        return []
     is_slope = all(name.startswith("slope") and ":" not in name for name, _ in table.index)
     effects = Effects.of(table, block, 0.0, "slope" if is_slope else "contrast")
     if block.k == 1:
-        return forest(effects.transposed())
+        return [forest(effects.transposed())]
     if len(effects.contrasts) == 1:
         effects = replace(effects, axis=distinct(effects.contrasts)[0])
-    return forest(effects)
+    return [forest(effects)]
 
 
 def term_panels(answer: Answer, question: TermQuestion) -> list[Panel]:
@@ -107,8 +112,8 @@ def term_panels(answer: Answer, question: TermQuestion) -> list[Panel]:
         block = responses.columns()
         if block.k > MOST_STRIPS:
             found = Map.of(responses, base)
-            return [_contrasts(answer, block), found.explained(view(found.as_block(), spec, key, base))]
-        return [_contrasts(answer, block), view(block, spec, key, base)]
+            return [*_contrasts(answer, block), found.explained(view(found.as_block(), spec, key, base))]
+        return [*_contrasts(answer, block), view(block, spec, key, base)]
     found = Map.of(responses, question.study.design if len(key) == 1 else base)
     factors = factors_in(spec, key)
     groups = factors[0] if len(factors) == 1 else _lines(factors, spec.n)

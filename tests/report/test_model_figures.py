@@ -111,3 +111,10 @@ def test_no_label_is_cut_or_covered(k, formula, metric):
     assert_legible(model.plot().figure)
     assert_legible(model[list(model)[-1]].plot().figure)
     plt.close("all")
+
+
+def test_a_term_with_no_estimates_still_has_its_profiles():
+    answer = mi.model_test(X[:, 0], "arm:site", DATA, strata="arm", **FEW)["arm:site"]
+    with pytest.raises(mi.InputError, match="no estimates"):
+        answer.estimate()
+    assert len(points(drawn(draw_answer, answer), "estimates")) == 6
