@@ -249,6 +249,7 @@ website:
               - report/lettering.ipynb
               - report/panels.ipynb
               - report/marks.ipynb
+              - report/effects.ipynb
               - report/shifts.ipynb
               - report/ordination.ipynb
               - report/relation.ipynb

@@ -20,12 +20,13 @@ from ..core.labels import Labels
 from ..core.names import ALL_TITLES
 from ..design.design import Design, in_words
 from .adjusted import adjusted_rows
+from .effects import Effects
 from .lettering import distinct, in_order, numbers_in, pvalue_text
 from .marks import MOST_STYLES
 from .ordination import Map, ordination
 from .panels import Panel, compose
 from .relation import relation_panels
-from .shifts import MOST_CONTRASTS, MOST_STRIPS, Effects, forest, strips, strips_that_fit
+from .shifts import MOST_CONTRASTS, MOST_STRIPS, forest, strips, strips_that_fit
 from .terms import term_panels
 from ..scores.outcomes import Outcomes
 
@@ -78,7 +79,7 @@ def _difference_panels(answer: Answer) -> list[Panel]:
         panels.append(ordination(found, groups, {}))
     return panels
 
-
+# %% ../../nbs/report/figure.ipynb #87c53490
 def _closing(answer: Answer) -> str:
     """The test, its rows and its p-value."""
     question, test, spreads = answer.question, f"{ALL_TITLES[answer.test]} test", ""

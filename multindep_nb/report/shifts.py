@@ -5,145 +5,32 @@
 # %% ../../nbs/report/shifts.ipynb #14078cd0
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
-from matplotlib.markers import CARETLEFT, CARETRIGHT
 
 from ..core.inputs import Block
 from ..core.labels import Labels
-from ..core.names import Floats, Ints
+from ..core.names import Floats
+from multindep_nb.report.effects import (
+    Effects,
+    arrow_remark,
+    axis_limits,
+    bars_caption,
+    draw_intervals,
+    name_rows,
+)
 from .lettering import LINE, depth, distinct, fitted
 from .marks import MOST_STYLES, RULE, dots, largest, mark, rows_to_draw, stacked
 from .panels import NAME_WIDTH, TEXT_WIDTH, Panel, number_axis, one_axes
 from .style import BLACK, BLUE
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
 # %% auto #0
-__all__ = ['NO_LENGTH', 'SIMILAR', 'LONG_BAR', 'MOST_STRIPS', 'TALLEST', 'TALLEST_ALONE', 'STRIP_TRIM', 'SAME_SCALE',
-           'MOST_CONTRASTS', 'FOREST', 'Effects', 'strips_that_fit', 'strips', 'forest']
-
-# %% ../../nbs/report/shifts.ipynb #131bb4e6
-NO_LENGTH = 1e-9  # standard deviations: a shorter interval is rounding error
-SIMILAR = 5  # columns within this factor in spread can be read on one axis
-
-
-def _deviations(columns: Floats) -> Floats:
-    """The standard deviation of each column, in any units."""
-    sizes = np.abs(columns).max(axis=1)
-    return np.asarray(sizes * np.std(columns / sizes[:, None], axis=1, ddof=1))
-
-# %% ../../nbs/report/shifts.ipynb #d6b91528
-@dataclass(frozen=True)
-class Effects:
-    """The table of `estimate()` as arrays, with words for what it holds."""
-
-    values: Floats  # the estimates, the low ends and the high ends: 3 x contrasts x columns
-    contrasts: Sequence[str]
-    levels: Ints  # for each contrast, the number of the group whose line or style it takes
-    columns: Sequence[str]
-    null: Floats  # each column's value under the null hypothesis
-    deviations: Floats  # each column's standard deviation
-    noun: str  # "shift", "centre" or "slope"
-    axis: str  # the label of the axis of estimates
-    item: str = "column"  # what `columns` names
-
-    @classmethod
-    def of(cls, table: DataFrame, block: Block, null: Floats | float, noun: str) -> Effects:
-        """Read a table that runs through the columns of `block` once for each contrast."""
-        columns = block.labels
-        values = table[["estimate", "low", "high"]].to_numpy(float).T.reshape(3, -1, block.k)
-        contrasts = [""]
-        if table.index.nlevels > 1:
-            contrasts = [", ".join(map(str, row[:-1])) for row in table.index[:: len(columns)]]
-        levels, null = np.arange(len(contrasts)), np.broadcast_to(null, block.k)
-        return cls(values, contrasts, levels, columns, null, _deviations(block.columns), noun, noun)
-
-    def clarity(self) -> Floats:
-        """How many lengths of its interval each estimate is from the null value."""
-        estimates, low, high = self.values
-        return np.asarray(np.abs(estimates - self.null) / np.maximum(high - low, NO_LENGTH * self.deviations))
-
-    def take(self, contrasts: Any) -> Effects:
-        """Some of the contrasts."""
-        names = [self.contrasts[c] for c in contrasts]
-        return replace(self, values=self.values[:, contrasts], contrasts=names, levels=self.levels[contrasts])
-
-    def transposed(self) -> Effects:
-        """The estimates of one column, with each contrast in the place of a column."""
-        count, axis = len(self.contrasts), f"{self.noun} in {distinct(self.columns)[0]}"
-        values, deviations = self.values.transpose(0, 2, 1), self.deviations.repeat(count)
-        return Effects(
-            values,
-            [""],
-            self.levels[:1],
-            self.contrasts,
-            np.zeros(count),
-            deviations,
-            self.noun,
-            axis,
-            "comparison",
-        )
-
-    def are_similar(self, chosen: Ints) -> bool:
-        """Whether the estimates of the `chosen` columns can share an axis."""
-        return bool(self.deviations[chosen].max() <= SIMILAR * self.deviations[chosen].min())
-
-    def caption(self, chosen: Ints) -> str:
-        """What the marks are, in a drawing of the `chosen` columns."""
-        shown, lengths = len(chosen), (self.values[2] - self.values[1]) / self.deviations
-        caption = f"Marks are Huber's robust {self.noun}s, and bars are 95% confidence intervals"
-        if self.values[0].size > 1:
-            caption += " that hold together"
-        if shown < len(self.columns):
-            caption += f" over all {len(self.columns):,} {self.item}s; the figure has the clearest {shown}"
-        caption += ". The dashed line is the null hypothesis."
-        if lengths[:, chosen].min() < NO_LENGTH:
-            caption += " A mark with no bar comes from values that hardly vary, and is not certain."
-        return caption
-
-
-def _name_rows(ax: Axes, names: Sequence[str]) -> None:
-    ax.set_yticks(range(len(names)), names, linespacing=1)
-    ax.tick_params(left=any(names))
-    ax.set_ylim(len(names) - 0.4, -0.6)
-
-# %% ../../nbs/report/shifts.ipynb #e99e46ce
-LONG_BAR = 3  # times the median interval: how far past the estimates an axis may reach
-
-
-def _limits(values: Floats, null: float) -> tuple[float, float]:
-    """The ends of an axis for some estimates, low ends and high ends."""
-    estimates, low, high = values
-    lengths = (high - low)[high - low > NO_LENGTH * np.max(high - low)]
-    reach = LONG_BAR * np.median(lengths) / 2 if lengths.size else 0
-    ends = np.clip([low.min(), high.max()], estimates.min() - reach, estimates.max() + reach)
-    return min(ends[0], null), max(ends[1], null)
-
-
-def _intervals(
-    ax: Axes, values: Floats, heights: Any, limits: tuple[float, float], style: dict[str, Any]
-) -> None:
-    """Draw 3 x m estimates, low ends and high ends across the axes, at m heights."""
-    ends = values[1:].clip(*limits)
-    ax.hlines(heights, ends[0], ends[1], color=style["color"], linewidth=1, gid="intervals")
-    for end, is_cut, head in zip(ends, ends != values[1:], (CARETLEFT, CARETRIGHT), strict=True):
-        ax.plot(end[is_cut], heights[is_cut], linestyle="", marker=head, markersize=3, color=style["color"])
-    ax.plot(values[0], heights, gid="estimates", **style)
-    ax.update_datalim([(limit, 0) for limit in limits])
-
-
-def _arrow_remark(values: Floats, limits: tuple[float, float]) -> str:
-    if values.min() < limits[0] or values.max() > limits[1]:
-        return " An arrowhead ends a bar that runs off the axis."
-    return ""
+__all__ = ['MOST_STRIPS', 'TALLEST', 'TALLEST_ALONE', 'STRIP_TRIM', 'SAME_SCALE', 'MOST_CONTRASTS', 'FOREST', 'strips_that_fit',
+           'strips', 'forest']
 
 # %% ../../nbs/report/shifts.ipynb #34acbcc7
 MOST_STRIPS = 6  # past this, columns are easier to compare on one axis
@@ -195,12 +82,12 @@ def strips(effects: Effects | None, rows: Block, groups: Labels, count: int) -> 
         caption += " Numbers of rows are in brackets."
     if effects:
         values, null = effects.values[:, :, chosen], effects.null[chosen]
-        limits = [_limits(values[:, :, c], null[c]) for c in range(len(chosen))]
+        limits = [axis_limits(values[:, :, c], null[c]) for c in range(len(chosen))]
         if effects.are_similar(chosen) and not null.any():
             limits = [(np.min(limits), np.max(limits))] * len(chosen)
-        arrows = max(_arrow_remark(values[:, :, c], ends) for c, ends in enumerate(limits))
+        arrows = max(arrow_remark(values[:, :, c], ends) for c, ends in enumerate(limits))
         heading, axis = f"Estimated {effects.noun}s, and the rows", fitted(effects.axis, NAME_WIDTH)
-        caption = f"{effects.caption(chosen)}{arrows} {caption}"
+        caption = f"{bars_caption(effects, chosen)}{arrows} {caption}"
     elif len(chosen) < rows.k:
         caption += f" These are the first {len(chosen)} of {rows.k:,} columns."
 
@@ -213,11 +100,11 @@ def strips(effects: Effects | None, rows: Block, groups: Labels, count: int) -> 
                 strip[-1].update_datalim([(columns[drawn].min(), 0), (columns[drawn].max(), 0)])
             if effects:
                 style = mark(0) | {"color": BLACK, "markerfacecolor": BLACK}
-                _intervals(strip[0], values[:, :, c], effects.levels, limits[c], style)
+                draw_intervals(strip[0], values[:, :, c], effects.levels, limits[c], style)
                 strip[0].axvline(null[c], **RULE)
             for ax in strip:
                 number_axis(ax.xaxis)
-        _name_rows(axes[0, 0], names)
+        name_rows(axes[0, 0], names)
         axes[-1, 0].set_xlabel(axis)
         axes[-1, -1].set_xlabel(rows.name)
         first: Axes = axes[0, 0]
@@ -247,7 +134,7 @@ def forest(effects: Effects) -> Panel:
     if not effects.are_similar(chosen):
         values = values / effects.deviations[chosen]
         axis += ", in standard deviations of the column"
-    axis, limits = fitted(axis, TEXT_WIDTH - NAME_WIDTH - 0.35), _limits(values, 0)
+    axis, limits = fitted(axis, TEXT_WIDTH - NAME_WIDTH - 0.35), axis_limits(values, 0)
     levels = effects.levels if count > 1 and effects.levels.max() < MOST_STYLES else range(count)
     styles = [mark(level) | {"markersize": 3.4} for level in levels]
 
@@ -257,14 +144,14 @@ def forest(effects: Effects) -> Panel:
             ax.axhspan(line - 0.5, line + 0.5, color="#F0F0F0", linewidth=0, zorder=-1)
         for contrast in range(count):
             heights = lines + (contrast - (count - 1) / 2) / (count + 0.5)
-            _intervals(ax, values[:, contrast], heights, limits, styles[contrast])
+            draw_intervals(ax, values[:, contrast], heights, limits, styles[contrast])
         ax.axvline(0, **RULE)
         number_axis(ax.xaxis)
         ax.set_xlabel(axis)
-        _name_rows(ax, names)
+        name_rows(ax, names)
         return ax
 
-    caption, key = effects.caption(chosen) + _arrow_remark(values, limits), {}
+    caption, key = bars_caption(effects, chosen) + arrow_remark(values, limits), {}
     if count < total:
         caption += f" Of {total:,} comparisons, the clearest {count} are drawn."
     if count > 1:

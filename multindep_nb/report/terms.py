@@ -19,12 +19,13 @@ from ..design.design import Design, in_words
 from ..design.specification import Key, Specification, crossed
 from ..estimators.spreads import in_spreads
 from .adjusted import adjusted_rows
+from .effects import Effects
 from .lettering import distinct, in_order, numbers_in
 from .marks import MOST_STYLES
 from .ordination import Map, ordination
-from .panels import Panel
+from .panels import Panel, fits_a_page
 from .profiles import profiles
-from .shifts import MOST_STRIPS, Effects, forest
+from .shifts import MOST_STRIPS, forest
 from .slopes import slopes
 
 # %% auto #0
@@ -113,7 +114,8 @@ def term_panels(answer: Answer, question: TermQuestion) -> list[Panel]:
         if block.k > MOST_STRIPS:
             found = Map.of(responses, base)
             return [*_contrasts(answer, block), found.explained(view(found.as_block(), spec, key, base))]
-        return [*_contrasts(answer, block), view(block, spec, key, base)]
+        panels = [*_contrasts(answer, block), view(block, spec, key, base)]
+        return panels if fits_a_page(panels, "") else panels[:1]
     found = Map.of(responses, question.study.design if len(key) == 1 else base)
     factors = factors_in(spec, key)
     groups = factors[0] if len(factors) == 1 else _lines(factors, spec.n)
