@@ -182,7 +182,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     """The meaning of the words after `multindep`."""
     return _parser().parse_args(_attach_values(argv))
 
-
+# %% ../../nbs/cli/arguments.ipynb #8d0b44ff
 _FLAGS = {
     *READING,
     *_DESIGN,

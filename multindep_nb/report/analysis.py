@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,7 @@ from multindep_nb.core.errors import (
 from ..core.frames import Estimates
 from ..core.results import is_bound
 from .cells import QUESTIONS, SHOWN, Report, plain, records
-from .question import Question
+from .question import Question, settings
 
 # %% auto #0
 __all__ = ['MOST_ROWS', 'MOST_COVARIANCES', 'Analysis']
@@ -100,6 +101,28 @@ def _follow_up(answer: Answer, name: str, groups: int, most_groups: float) -> di
         return {name: _detail(pd.DataFrame(), ["Left out: " + message_of(error) + "."])}
 
 # %% ../../nbs/report/analysis.ipynb #02175048
+def _details(
+    answer: Answer,
+    groups: int,
+    *,
+    has_columns: bool,
+    most_groups: float,
+    word: Callable[[list[str]], list[str]],
+) -> dict[str, Report]:
+    """The follow-ups that suit an answer on this many `groups`, with their notes reworded by `word`."""
+    names = ["estimate", "by_column"] if has_columns else []
+    if groups:
+        names.append("by_pair")
+    details: dict[str, Report] = {}
+    for name in names:
+        details |= _follow_up(answer, name, groups, most_groups)
+    return {name: detail | {"notes": word(detail["notes"])} for name, detail in details.items()}
+
+
+def _test_rows(table: pd.DataFrame) -> list[Report]:
+    return [row | {"df": int(row["df"]) if row["df"] else None} for row in records(table.reset_index())]
+
+
 def _outcome(answer: Answer) -> Report:
     """What an answer found, as plain values."""
     names = ("summary", "test", "statistic", "pvalue", "method", "kind", "reason", "n", "n_dropped")
@@ -130,7 +153,7 @@ class Analysis:
     def __init__(self, question: Question, notes: Iterable[str], wording: Callable[[Advice], str]) -> None:
         self.question, self._wording = question, wording
         self._notes = self._worded(notes)
-        self.report: Report = question.settings() | {"notes": list(self._notes)}
+        self.report: Report = settings(question) | {"notes": list(self._notes)}
 
     def _worded(self, notes: Iterable[str]) -> list[str]:
         return [worded(note, self._wording) for note in dict.fromkeys(notes)]
@@ -156,27 +179,15 @@ class Analysis:
 
     def add_details(self, most_groups: float = np.inf) -> None:
         """Make the follow-ups. Pairs are compared only among `most_groups` groups or fewer."""
-        answer = self.answer
+        answer, has_columns = self.answer, self.question.metric != "precomputed"
+        make = partial(_details, has_columns=has_columns, most_groups=most_groups, word=self._worded)
         if isinstance(answer, Answer):
-            self.report["details"] = self._details(
-                answer, len(self.report.get("group_sizes", ())), most_groups
-            )
+            self.report["details"] = make(answer, len(self.report.get("group_sizes", ())))
         else:
+            terms = zip(answer, answer.spec.terms, strict=True)
             self.report["details"] = {
-                term: self._details(answer[term], _levels(answer, names), most_groups)
-                for term, names in zip(answer, answer.spec.terms, strict=True)
+                term: make(answer[term], _levels(answer, names)) for term, names in terms
             }
-
-    def _details(self, answer: Answer, groups: int, most_groups: float) -> dict[str, Report]:
-        names = [] if self.question.metric == "precomputed" else ["estimate", "by_column"]
-        if groups:
-            names.append("by_pair")
-        details: dict[str, Report] = {}
-        for name in names:
-            details |= _follow_up(answer, name, groups, most_groups)
-        for detail in details.values():
-            detail["notes"] = self._worded(detail["notes"])
-        return details
 
     def add_table(
         self, tests: Iterable[str] | None, *, insist: bool = False, answer: str = "the answer"
@@ -189,10 +200,7 @@ class Analysis:
                 raise InputError(_of_table(error, answer)) from None
             rows, notes = [], ["There is no table of other tests: " + message_of(error) + "."]
         else:
-            rows = [
-                row | {"df": int(row["df"]) if row["df"] else None} for row in records(table.reset_index())
-            ]
-            notes = table.attrs["notes"]
+            rows, notes = _test_rows(table), table.attrs["notes"]
             self.report |= {name: int(table.attrs[name]) for name in ("n", "n_dropped")}
         self.report["tests"] = rows
         self.report["notes"] += self._worded(_of_table(note, answer) for note in notes)

@@ -25,7 +25,7 @@ from ..location.compare import ALL_ONE_SAMPLE_TESTS, ALL_SEVERAL_SAMPLE_TESTS, c
 from .cells import Report
 
 # %% auto #0
-__all__ = ['Choices', 'DESIGN', 'offered_tests', 'Question', 'read_question']
+__all__ = ['Choices', 'DESIGN', 'offered_tests', 'Question', 'settings', 'read_question']
 
 # %% ../../nbs/report/question.ipynb #39422ac1
 def _differences(columns: pd.DataFrame, minus: pd.DataFrame) -> pd.DataFrame:
@@ -78,24 +78,6 @@ class Question:
             return "model"
         return "location" if "columns" in self.frames else "independence"
 
-    def settings(self) -> Report:
-        """What is tested, and how, as the first entries of a report."""
-        found: Report = {"command": self.command}
-        found |= {name: list(frame) for name, frame in self.frames.items() if name != "data"}
-        if self.terms is not None:
-            found["formula"] = self.terms.typed
-        elif self.groups is not None:
-            found["groups"] = self.groups.name
-        elif self.command == "location":
-            found["mu"] = self.mu or [0.0] * len(found["columns"])
-        if self.metric is not None:
-            found["metric"] = self.metric
-        if self.metric == "precomputed":
-            del found["columns"]  # they are the subjects
-        if self.files:
-            found["files"] = [_described(file) for file in self.files]
-        return found | {"n_resamples": self.n_resamples, "seed": self.seed}
-
     def answer(self) -> Answer | Model:
         """The outcome of `independence_test`, `location_test` or `model_test`."""
         arguments: dict[str, Any] = _arguments(self) | {"method": self.method}
@@ -135,6 +117,25 @@ def _arguments(question: Question) -> dict[str, Any]:
     if question.command == "location":
         found |= {"groups": question.groups, "mu": question.mu}
     return found
+
+# %% ../../nbs/report/question.ipynb #b5ca3599
+def settings(question: Question) -> Report:
+    """What is tested, and how, as the first entries of a report."""
+    found: Report = {"command": question.command}
+    found |= {name: list(frame) for name, frame in question.frames.items() if name != "data"}
+    if question.terms is not None:
+        found["formula"] = question.terms.typed
+    elif question.groups is not None:
+        found["groups"] = question.groups.name
+    elif question.command == "location":
+        found["mu"] = question.mu or [0.0] * len(found["columns"])
+    if question.metric is not None:
+        found["metric"] = question.metric
+    if question.metric == "precomputed":
+        del found["columns"]  # they are the subjects
+    if question.files:
+        found["files"] = [_described(file) for file in question.files]
+    return found | {"n_resamples": question.n_resamples, "seed": question.seed}
 
 # %% ../../nbs/report/question.ipynb #c9cac099
 Choices: TypeAlias = Mapping[str, str | Sequence[str]]

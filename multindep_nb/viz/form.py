@@ -208,7 +208,7 @@ def _question(files: list[File], values: dict[str, Any], notes: list[str]) -> Qu
             raise InputError(option("mu") + f" {error}") from None
     return read_question(files, choices, {"x": "x", "y": "y", "columns": "x"}, notes, **options)
 
-
+# %% ../../nbs/viz/form.ipynb #cee2fcbb
 def _next_choice(values: dict[str, Any]) -> str:
     if "y" in values and not (values["x"] and values["y"]):
         if values["x"] or values["y"]:
@@ -223,10 +223,39 @@ def _next_choice(values: dict[str, Any]) -> str:
     return ""
 
 
+def _next_step(values: dict[str, Any], first: FilePanel, second: FilePanel) -> str:
+    if isinstance(first.table, InputError):
+        return ""
+    if values["has_second"] and isinstance(second.table, InputError):
+        return "Next, choose the second file." if second.content is None else ""
+    return _next_choice(values)
+
+
 def _pairs_html(values: dict[str, Any]) -> str:
     pairs = zip(values.get("x", ()), filter(None, values.get("minus", ())), strict=False)
     text = ", ".join(f"{first} - {second}" for first, second in pairs)
     return text_box(f"<p>Paired in the order of your clicks: {as_html(text)}.</p>") if text else ""
+
+# %% ../../nbs/viz/form.ipynb #1e708840
+_CHANGE_THE_COLUMNS = ("", "has_second", "transpose", "question", "metric")
+
+
+def _follow_files(controls: dict[str, Any], panels: dict[str, FilePanel], changed: str) -> None:
+    for prefix, panel in panels.items():
+        if changed == prefix + "file" and panel.chooser.value:
+            panel.take_upload()
+        elif changed == prefix + "reading":
+            panel.read()
+    if changed == "file":
+        for name in ("x", "y", *_LISTS, "groups", "mu", "terms", "on", "transpose"):
+            controls[name].value = type(controls[name].value)()
+
+
+def _in_click_order(chosen: list[str], earlier: list[str], has_changed: bool) -> list[str]:
+    """The `chosen` items of a list, with those that were chosen `earlier` first and in that order."""
+    if has_changed and set(chosen) == set(earlier):  # no click does that: Python has set the order
+        return chosen
+    return [name for name in dict.fromkeys(earlier + chosen) if name in chosen]
 
 # %% ../../nbs/viz/form.ipynb #9955b43d
 class Form:
@@ -242,39 +271,21 @@ class Form:
         self._optional, self.controls = files | rest, files | rest
         for prefix, panel in self._panels.items():
             self.controls |= {prefix + "file": panel.chooser, prefix + "reading": panel.reading}
-        ticks, ids = (
-            wrapped(files["has_second"], files["transpose"]),
-            wrapped(files["on"], files[_SECOND + "on"]),
-        )
+        ticks = wrapped(files["has_second"], files["transpose"])
+        ids = wrapped(files["on"], files[_SECOND + "on"])
         self.panel = widgets.VBox([first.box, ticks, second.box, ids, wrapped(*rest.values()), self._pairs])
         self.adjust("")
 
     def adjust(self, changed: str) -> None:
         """Bring the rest up to date with the control that has changed; at the start, `changed` is empty."""
         controls = self.controls
-        for prefix, panel in self._panels.items():
-            if changed == prefix + "file" and panel.chooser.value:
-                panel.take_upload()
-            elif changed == prefix + "reading":
-                panel.read()
-        if changed == "file":
-            for name in ("x", "y", *_LISTS, "groups", "mu", "terms", "on", "transpose"):
-                controls[name].value = type(controls[name].value)()
-        if changed.endswith(("file", "reading")) or changed in (
-            "",
-            "has_second",
-            "transpose",
-            "question",
-            "metric",
-        ):
+        _follow_files(controls, self._panels, changed)
+        if changed.endswith(("file", "reading")) or changed in _CHANGE_THE_COLUMNS:
             _offer_names(controls, self._panels, self.values())
         for name, earlier in self._clicked.items():
-            chosen = list(filter(None, controls[name].value))
-            if name == changed and set(chosen) == set(
-                earlier
-            ):  # no click does that: Python has set the order
-                earlier = chosen
-            self._clicked[name] = [column for column in dict.fromkeys(earlier + chosen) if column in chosen]
+            self._clicked[name] = _in_click_order(
+                list(filter(None, controls[name].value)), earlier, name == changed
+            )
         values, hidden = self.values(), _hidden({name: control.value for name, control in controls.items()})
         for name, control in self._optional.items():
             control.layout.display = "none" if name in hidden else None
@@ -292,19 +303,11 @@ class Form:
 
     def next_step(self) -> str:
         """What the reader has yet to choose before there is a question; empty if nothing."""
-        values, (first, second) = self.values(), self._panels.values()
-        if isinstance(first.table, InputError):
-            return ""
-        if values["has_second"] and second.content is None:
-            return "Next, choose the second file."
-        if values["has_second"] and isinstance(second.table, InputError):
-            return ""
-        return _next_choice(values)
+        return _next_step(self.values(), *self._panels.values())
 
     def question(self, notes: list[str]) -> Question:
         """What the controls ask. Notes on the files are added to `notes`."""
         values = self.values()
         prefixes = ["", _SECOND] if values["has_second"] else [""]
-        return _question(
-            [_file(prefix, self._panels[prefix], values, notes) for prefix in prefixes], values, notes
-        )
+        files = [_file(prefix, self._panels[prefix], values, notes) for prefix in prefixes]
+        return _question(files, values, notes)

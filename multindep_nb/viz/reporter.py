@@ -79,13 +79,8 @@ class Reporter(Explorer):
     def __init__(self, form: Form) -> None:
         self._form, self.status = form, widgets.HTML()
         self._cancel, self._showing = threading.Event(), threading.Lock()
-        super().__init__(
-            FIGURE,
-            form.question,
-            form.controls,
-            panel=widgets.VBox([form.panel, self.status]),
-            size=_FIGURE_SIZE,
-        )
+        panel = widgets.VBox([form.panel, self.status])
+        super().__init__(FIGURE, form.question, form.controls, panel=panel, size=_FIGURE_SIZE)
 
     def _update(self, changed: str, _event: object = None) -> None:
         if self._busy:
