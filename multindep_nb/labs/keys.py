@@ -22,7 +22,7 @@ from ..estimators.shapes import rank_shape
 from ..estimators.signs_ranks import spatial_ranks, spatial_signs
 from ..independence.spearman import spearman_test
 from ..independence.wilks import wilks_test
-from .checks import Stop, exercise, expect, numbers
+from .checks import Stop, as_array, exercise, expect, numbers
 
 # %% ../../nbs/labs/keys.ipynb #b6224243
 _SIZES = [(6, 2), (9, 3), (14, 4)]  # the rows and columns of the data on which a function is tried
@@ -41,7 +41,7 @@ def check_signs(signs: Any) -> str:
             "You divided by the squared length.": z / squares,
         }
         hint = "Each row should keep its direction and have length 1."
-        expect(signs(z.copy()), spatial_signs(z), hint, mistakes)
+        expect(as_array(signs(z.copy())), spatial_signs(z), hint, mistakes)
     z[2] = 0
     expect(signs(z.copy()), spatial_signs(z), "Nearly. A row of zeros must get a sign of zero, and not NaN.")
     return "Only the directions are left."
@@ -61,7 +61,8 @@ def check_ranks(ranks: Any) -> str:
             / (n - 1),
             "You averaged the differences. Take their signs first.": z - z.mean(axis=0),
         }
-        expect(ranks(z.copy()), right, "For row i, average the signs of the n rows of z[i] - z.", mistakes)
+        hint = "For row i, average the signs of the n rows of z[i] - z."
+        expect(as_array(ranks(z.copy())), right, hint, mistakes)
     return "They lie in the unit disc and sum to zero."
 
 # %% ../../nbs/labs/keys.ipynb #5c102672
@@ -70,7 +71,8 @@ def check_standardize(standardize: Any) -> str:
     """The rows times an inverse square root of a shape."""
     for n, k in _SIZES:
         z, shape = Normal().sample(n, k, rng=n), np.cov(Normal().sample(n, k, rng=k).cumsum(axis=1).T)
-        rows, inverse = numbers(standardize(z.copy(), shape.copy()), z.shape), np.linalg.inv(shape)
+        rows = numbers(as_array(standardize(z.copy(), shape.copy())), z.shape)
+        inverse = np.linalg.inv(shape)
         root = np.linalg.cholesky(inverse)
         mistakes = {
             "You used the inverse of the shape. You need a square root of that.": z @ inverse @ inverse @ z.T,
@@ -91,7 +93,9 @@ def check_statistic(statistic: Any) -> str:
         a, b = (spatial_ranks(block, shape=rank_shape(block)) for block in (x, y))
         right, constants = spearman_test(x, y).statistic, np.sum(a**2) * np.sum(b**2) / n**2
         mistakes = {
-            "The factor n is missing.": right / n,
+            "The factor n is missing, or one constant is a sum and not a mean.": right / n,
+            "Your constants are sums over the rows. They are means, so divide each by n.": right / n**2,
+            "You have a factor n too many. Divide a.T @ b by n before you square it, not after.": right * n,
             "The factor p q is missing.": right / (p * q),
             "You have not divided by the two constants.": right * constants,
             "The constants are already squares. Do not square them again.": right / constants,
@@ -112,7 +116,7 @@ def check_shuffle(shuffle: Any) -> str:
         answer = shuffle(handed := y.copy(), rng)
         if not np.array_equal(handed, y):
             raise Stop("Your function changed y itself, as rng.shuffle does. Index y with rng.permutation.")
-        rows = numbers(answer, y.shape)
+        rows = numbers(as_array(answer), y.shape)
         if not all(row in y.tolist() for row in rows.tolist()):
             raise Stop("The rows were broken up. A subject's measurements must move together.")
         if len(set(rows[:, 0])) < 3:
@@ -204,7 +208,7 @@ def check_spoil(spoil: Any) -> str:
     """A copy of a block with one cell moved."""
     for (n, k), size in zip(_SIZES, [50.0, -7.0, 0.5], strict=True):
         block, row, column = Normal().sample(n, k, rng=n), np.eye(n, 1), np.eye(1, k)
-        answer = numbers(spoil(handed := block.copy(), size), block.shape)
+        answer = numbers(as_array(spoil(handed := block.copy(), size)), block.shape)
         if not np.array_equal(handed, block):
             raise Stop("Your function changed the block that it was given. Work on block.copy().")
         mistakes = {
@@ -247,7 +251,7 @@ def check_distances(distances: Any) -> str:
             "You used the shape where its inverse belongs.": _relative(z, centre, np.linalg.inv(shape)),
         }
         hint = "Subtract the centre, apply the formula to each row, and divide by the median."
-        expect(distances(z.copy()), right, hint, mistakes, within=1e-4)
+        expect(as_array(distances(z.copy())), right, hint, mistakes, within=1e-4)
     return "A typical row is at 1, whatever the units."
 
 

@@ -4,6 +4,7 @@ import itertools
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.spatial.distance import cdist
 from scipy.stats import chi2, ncx2
@@ -20,6 +21,13 @@ def without(test, x, y):
 
 def count(statistic, x, y):
     return sum(statistic(x, np.array(rows)) >= statistic(x, y) for rows in itertools.permutations(y))
+
+
+def spearman(a, b, *, products=np.mean, lengths=np.mean):
+    """Spearman's statistic, or with `np.sum` the slip of summing over the rows where it averages."""
+    (n, p), q = a.shape, b.shape[1]
+    matrix = products(a[:, :, None] * b[:, None, :], axis=0)
+    return n * p * q * np.sum(matrix**2) / (lengths(np.sum(a**2, axis=1)) * lengths(np.sum(b**2, axis=1)))
 
 
 def distances(z):
@@ -71,7 +79,11 @@ def test_a_check_never_raises_and_accepts_no_nonsense(name):
     [
         (keys.check_signs, np.sign, "single entries"),
         (keys.check_signs, lambda z: z / np.linalg.norm(z, axis=1, keepdims=True), "row of zeros"),
+        (keys.check_ranks, lambda z: len(z) * mi.spatial_ranks(z), "sum of the signs"),
         (keys.check_standardize, lambda z, shape: z @ np.linalg.inv(shape), "square root"),
+        (keys.check_statistic, lambda a, b: spearman(a, b, lengths=np.sum), "constants are sums"),
+        (keys.check_statistic, lambda a, b: spearman(a, b, products=np.sum), "a.T @ b is a sum"),
+        (keys.check_statistic, lambda a, b: spearman(a, b, products=np.sum) / len(a), "not after"),
         (keys.check_shuffle, lambda y, rng: rng.permuted(y, axis=0), "broken up"),
         (keys.check_shuffle, lambda y, rng: rng.shuffle(y), "changed y itself"),
         (keys.check_worst_case, lambda test, x, y: max(without(test, x, y)[1:]), "the first and the last"),
@@ -88,3 +100,23 @@ def test_a_check_never_raises_and_accepts_no_nonsense(name):
 def test_a_common_mistake_is_named(check, answer, advice):
     feedback = check(answer)
     assert not feedback and advice in feedback.text
+
+
+@pytest.mark.parametrize("container", [list, tuple, pd.DataFrame])
+@pytest.mark.parametrize(
+    ("check", "right"),
+    [
+        (keys.check_signs, mi.spatial_signs),
+        (keys.check_ranks, mi.spatial_ranks),
+        (keys.check_standardize, lambda z, shape: z @ np.linalg.cholesky(np.linalg.inv(shape))),
+        (keys.check_shuffle, lambda y, rng: rng.permutation(y)),
+        (keys.check_spoil, lambda block, size: block + size * np.eye(1, block.size).reshape(block.shape)),
+        (keys.check_distances, distances),
+    ],
+)
+def test_right_numbers_that_a_later_exercise_could_not_use_do_not_pass(check, right, container):
+    feedback = check(lambda *arguments: container(right(*arguments)))
+    assert (
+        not feedback and f"returns a {container.__name__}" in feedback.text and "np.array(" in feedback.text
+    )
+    assert check(lambda *arguments: np.array(list(right(*arguments))))
