@@ -49,6 +49,7 @@ website:
           - estimators/hettmansperger_randles.ipynb
           - independence/quadrant.ipynb
           - independence/kendall.ipynb
+          - independence/influence.ipynb
           - labs/robustness.ipynb
           - estimators/scores.ipynb
           - independence/rank_scores.ipynb
