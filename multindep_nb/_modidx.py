@@ -1826,6 +1826,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                           'multindep_nb.labs.checks.Stop': ('labs/checks.html#stop', 'multindep_nb/labs/checks.py'),
                                           'multindep_nb.labs.checks.Stop.__init__': ( 'labs/checks.html#stop.__init__',
                                                                                       'multindep_nb/labs/checks.py'),
+                                          'multindep_nb.labs.checks.as_array': ('labs/checks.html#as_array', 'multindep_nb/labs/checks.py'),
                                           'multindep_nb.labs.checks.exercise': ('labs/checks.html#exercise', 'multindep_nb/labs/checks.py'),
                                           'multindep_nb.labs.checks.expect': ('labs/checks.html#expect', 'multindep_nb/labs/checks.py'),
                                           'multindep_nb.labs.checks.given': ('labs/checks.html#given', 'multindep_nb/labs/checks.py'),
