@@ -181,6 +181,8 @@ website:
               - independence/columns.ipynb
               - independence/strength.ipynb
               - location/columns.ipynb
+              - location/combined.ipynb
+              - location/signed.ipynb
               - location/shifts.ipynb
               - answer/result.ipynb
               - answer/wording.ipynb

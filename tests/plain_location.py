@@ -31,21 +31,64 @@ def signed_column_scores(x):
     return unit(np.column_stack(columns))
 
 
+def part_weights(p, rows, fewest, ample):
+    """The weights of the plain sum, the standardized sum and the strongest column."""
+    u, v = np.clip(np.log(5 * np.array([rows, fewest]) / (ample * p)) / np.log(5), 0, 1)
+    sums = np.array([(1 - u) ** 2, u**2])
+    return np.append(sums / sums.sum(), (1 - v) ** 2 / 5)
+
+
+def join(weights, pvalues):
+    """Minus the decimal logarithm of the weighted harmonic mean of the parts that have any weight."""
+    inverses = sum(w / p() for w, p in zip(weights, pvalues, strict=True) if w)
+    return np.maximum(np.log10(inverses / weights.sum()), 0)
+
+
+def untied_share(x):
+    return np.var(stats.rankdata(x, axis=0), axis=0) / np.var(np.arange(len(x)))
+
+
+def clipped(x):
+    """Deviations in units of the median size of those that are not zero, and no larger than six."""
+    return np.column_stack([np.clip(c / np.median(np.abs(c[c != 0])), -6, 6) for c in x.T])
+
+
+def strongest(ratios, explained):
+    return ratios[np.arange(len(ratios)), explained.round(9).argmax(axis=1)]
+
+
 def one_sample_statistics(x, design):
     """For the hypothesis that the rows are symmetric about zero."""
     m, p = len(design.cluster_means), x.shape[1]
-    has_rows = p == 1 or m >= 4 * p
-    if has_rows and all(tie_chance(np.abs(column)) < 0.2 for column in x.T):
-        scores = plain.signed_ranks(plain.make_round(x, plain.signed_ranks)[0])
-    else:
-        scores = signed_column_scores(x)
-    scores = design.cluster_means @ scores
-    return np.sum((flips(m) @ (whitened(scores) if has_rows else scores)) ** 2, axis=1) / m
+    weights, columns = part_weights(p, m, m, 4), unit(design.cluster_means @ signed_column_scores(x))
+
+    def summed(scores):
+        return np.sum((flips(m) @ scores) ** 2, axis=1) / m
+
+    def standardized():
+        if any(tie_chance(np.abs(column)) >= 0.2 for column in x.T):
+            return summed(whitened(columns))
+        return summed(
+            whitened(design.cluster_means @ plain.signed_ranks(plain.make_round(x, plain.signed_ranks)[0]))
+        )
+
+    def rough(values):
+        return stats.gamma.sf(values, values.mean() ** 2 / values.var(), scale=values.var() / values.mean())
+
+    def column():
+        return p * stats.f.sf(strongest(*one_sample_columns(x, design)), 1, m - 1)
+
+    if m >= 4 * p:
+        return standardized()
+    return join(weights, [lambda: rough(summed(columns)), lambda: rough(standardized()), column])
 
 
-def one_sample_column_statistics(x, design):
-    scores = unit(design.cluster_means @ signed_column_scores(x))
-    return (flips(len(scores)) @ scores) ** 2 / len(scores)
+def one_sample_columns(x, design):
+    """The ratio of each column, and its share explained."""
+    scores, values = (unit(design.cluster_means @ each) for each in (signed_column_scores(x), clipped(x)))
+    m = len(scores)
+    explained = (flips(m) @ values / m) ** 2 * untied_share(np.vstack([x, -x]))
+    return (m - 1) * (flips(m) @ scores / m) ** 2 / (1 - explained), explained
 
 
 def wald(x, groups):
@@ -73,14 +116,10 @@ def cluster_groups(groups, design):
 
 
 def contrasts(groups, design, rearranged=True):
-    """Each group's indicator less the nuisance, which is removed before and after the clusters move."""
-    labels, nuisance = cluster_groups(groups, design), design.cluster_means @ design.nuisance
-    observed = left_by(nuisance, indicators(labels))
-    if not rearranged:
-        return observed[None]
-    if design.has_covariates:
-        return left_by(nuisance, observed[orders(design.cluster_strata)])
-    return left_by(nuisance, np.eye(labels.max() + 1)[orders(design.cluster_strata, labels)])
+    """Each group's indicator less its mean in each stratum."""
+    labels = cluster_groups(groups, design)
+    moved = orders(design.cluster_strata, labels) if rearranged else labels[None]
+    return left_by(design.cluster_means @ design.levels, np.eye(labels.max() + 1)[moved])
 
 
 def between_clusters(signs, design, within_strata):
@@ -90,28 +129,23 @@ def between_clusters(signs, design, within_strata):
     return means * clusters.compared(within_strata)[:, :, None]
 
 
-def pooling(x, groups, design):
+def pooling(ranks, groups, design):
     """The weight of the pooled variance, which is zero but for rare values and tiny groups."""
-    ranks, p, sizes = design.ranks(x, False), x.shape[1], np.bincount(cluster_groups(groups, design))
+    p, sizes = ranks.shape[1], np.bincount(cluster_groups(groups, design))
     excess = max(np.mean(ranks**4, axis=0).sum() / np.sum(np.mean(ranks**2, axis=0) ** 2) - 2.5, 0)
     tiny = (1 - sizes.min() / 10) * (sizes.min() / sizes.max()) ** 2 if p <= 5 else 0
     return max(excess / (excess + sizes.min() * p / 10), tiny)
 
 
-def trace_ratios(u, b, groups, design, pooled_weight, overlap=True):
+def trace_ratios(u, b, groups, design, pooled_weight):
     """The sum over the groups of (1 - their share) |S|^2 / V, for signs u and each table of contrasts b."""
     levels, total = design.cluster_means @ design.levels, 0
-    covariates = left_by(levels, design.cluster_means @ design.given)
-    leverages = np.diag(covariates @ np.linalg.pinv(covariates)) if design.has_covariates else 0
     rank_variances = levels @ (np.sum(u.sum(axis=1) ** 2, axis=1) @ levels / (levels.sum(axis=0) - 1))
     for h, share in enumerate(indicators(cluster_groups(groups, design)).mean(axis=0)):
         own = b[:, :, h]
         terms = (own[:, :, None] - own[:, None])[..., None] * u
-        variance = np.sum(terms.sum(axis=2) ** 2, axis=(1, 2))
-        if overlap:
-            variance -= np.sum(terms**2, axis=(1, 2, 3)) / 2
+        variance = np.sum(terms.sum(axis=2) ** 2, axis=(1, 2)) - np.sum(terms**2, axis=(1, 2, 3)) / 2
         variance = (1 - pooled_weight) * variance + pooled_weight * own**2 @ rank_variances
-        variance /= np.sum(own**2 * (1 - leverages), axis=1) / np.sum(own**2, axis=1)
         total = total + (1 - share) * np.sum((terms.sum(axis=(1, 2)) / 2) ** 2, axis=1) / variance
     return total
 
@@ -121,45 +155,88 @@ def trace_statistics(x, groups, design, signs, rearranged=True):
     within = design.has_large_strata or (design.has_strata and signs == "columns")
     if signs == "spatial":
         u = plain.pair_signs(plain.make_round(design.row_residuals(x), plain.ranks)[0])
+        ranks = design.ranks(x, False)
     else:
         residuals = design.column_residuals(x)
         u, ranks = np.sign(residuals[:, None] - residuals), design.ranks(residuals, within)
         if signs == "whitened":
             u = u @ plain.inverse_root(ranks.T @ ranks)
     u, b = between_clusters(u, design, within), contrasts(groups, design, rearranged)
-    return x.shape[1] * trace_ratios(u, b, groups, design, pooling(x, groups, design))
+    return x.shape[1] * trace_ratios(u, b, groups, design, pooling(ranks, groups, design))
+
+
+def group_columns(x, groups, design, b):
+    """The ratio of each column, and its share explained, for each table of contrasts."""
+    levels, shares = (
+        design.cluster_means @ design.levels,
+        indicators(cluster_groups(groups, design)).mean(axis=0),
+    )
+    values = x - np.median(x, axis=0)
+    if design.has_strata:
+        values = design.column_residuals(x)
+    ranks = left_by(design.levels, design.ranks(design.column_residuals(x), design.has_large_strata))
+    ranks, values = (left_by(levels, design.cluster_means @ each) for each in (ranks, clipped(values)))
+    explained = np.sum((b @ np.linalg.pinv(b, 1e-9) @ values) ** 2, axis=1) / np.sum(values**2, axis=0)
+    explained *= untied_share(x)
+    each = np.einsum("rig,ic->rgc", b, ranks) ** 2 / np.einsum("rig,ic->rgc", b**2, ranks**2)
+    m, df = len(levels), len(shares) - 1
+    return (1 - shares) @ each / (1 - explained) * (m - levels.shape[1] - df) / (m * df), explained
 
 
 def column_statistics(x, groups, design, rearranged=True):
-    """The trace form for each column alone, without the last term of V."""
-    b, found = contrasts(groups, design, rearranged), []
-    for column, residuals in zip(x.T, design.column_residuals(x).T, strict=True):
-        u = between_clusters(
-            np.sign(residuals[:, None] - residuals)[..., None], design, design.has_large_strata
-        )
-        found.append(
-            trace_ratios(u, b, groups, design, pooling(column[:, None], groups, design), overlap=False)
-        )
-    return np.column_stack(found)
+    return group_columns(x, groups, design, contrasts(groups, design, rearranged))[0]
 
 
 def flipped_column_statistics(x, groups, design):
-    """The same with the labels in place, for every flip of the signs of the clusters' residuals."""
-    b, found = contrasts(groups, design, rearranged=False), []
-    for column in x.T:
-        fit, weight = Shifts(column, groups, design), pooling(column[:, None], groups, design)
-        ratios = []
-        for signs in flips(len(design.cluster_means)):
-            flipped = fit.residuals * signs[design.clusters]
-            u = np.einsum(
-                "ci,ij,dj->cd",
-                design.cluster_means,
-                np.sign(flipped[:, None] - flipped),
-                design.cluster_means,
-            )
-            ratios.append(trace_ratios(u[..., None], b, groups, design, weight, overlap=False)[0])
-        found.append(ratios)
-    return np.transpose(found)
+    """The same with the labels in place, for every flip of the signs of the clusters' contrasts."""
+    b = contrasts(groups, design, rearranged=False) * flips(len(design.cluster_means))[:, :, None]
+    return group_columns(x, groups, design, b)[0]
+
+
+def cautious_df(labels):
+    sizes = np.bincount(labels)
+    return (len(sizes) - 1) ** 2 / np.sum((1 - sizes / len(labels)) / np.maximum(sizes - 1, 1))
+
+
+def plain_dimensions(x, design):
+    """How many independent columns the ranks are worth, from products U-centred within each stratum."""
+    ranks = left_by(design.cluster_means @ design.levels, design.cluster_means @ design.ranks(x, True))
+    products = ranks @ ranks.T
+    total = np.trace(products)
+    for stratum in np.unique(design.cluster_strata):
+        rows = np.flatnonzero(design.cluster_strata == stratum)
+        own, n = products[np.ix_(rows, rows)] * (1 - np.eye(len(rows))), len(rows)
+        if n > 2:
+            own += own.sum() / (n - 1) / (n - 2) - (own.sum(axis=0) + own.sum(axis=1)[:, None]) / (n - 2)
+        products[np.ix_(rows, rows)] = own * (1 - np.eye(n)) if n > 2 else 0
+    return np.clip(total**2 / np.sum(products**2), 1, x.shape[1])
+
+
+def shift_statistics(x, groups, design, signs="spatial"):
+    """The three parts joined; or for large groups the standardized trace alone, with these `signs`."""
+    labels, p = cluster_groups(groups, design), x.shape[1]
+    sizes, m = np.bincount(labels), len(labels)
+    df, weights = (
+        len(sizes) - 1,
+        part_weights(p, design.free_rows, min(2 * sizes.min(), design.free_rows), 10),
+    )
+    if not weights[2]:
+        return trace_statistics(x, groups, design, signs)
+
+    def rough(form, dimensions):
+        t = trace_statistics(x, groups, design, form) / (p * df)
+        stretch = min(2 / 3 * np.sum(1 / sizes) / df, 1 / 2)
+        return stats.chi2.sf(dimensions * df * (t + stretch * t * (t - 1)), dimensions * df)
+
+    def column():
+        ratios = strongest(*group_columns(x, groups, design, contrasts(groups, design)))
+        return p * stats.f.sf(ratios, df, cautious_df(labels))
+
+    parts = [
+        lambda: rough("columns", plain_dimensions(x, design)),
+        lambda: rough(signs, p / max(1 - p / m, 1 / 2)),
+    ]
+    return join(weights, [*parts, column])
 
 
 class Shifts:

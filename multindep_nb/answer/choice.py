@@ -10,48 +10,54 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.errors import InputError, LimitError
+from ..core.errors import InputError, LimitError, message_of
 from ..core.names import Floats
 from ..core.results import TestResult
 from ..core.rules import ALL_PAIRS, GROUP_ROWS_FOR_WALD, MOST_EFFECTS, ROWS_TO_STANDARDIZE
 from ..design.design import in_words
+from ..design.model_terms import ModelTerm
 from ..design.study import Study, paired_differences
 from ..design.terms import Groups
-from ..estimators.regression import unit
 from ..location.brunner_munzel import wald_test
-from ..location.columns import signed_score_test
+from ..location.columns import signed_ratios
+from ..location.combined import Weights, shift_test
 from ..location.one_sample import signed_ranks
-from ..location.trace import pooling, trace_test
+from ..location.signed import signed_test, variance_ratios, with_rare_events
+from ..location.trace import pooling
+from ..model.term import TermTest
 from ..null.pvalues import Options, dropped_note
 from ..scores.columns import Scored, signed_column_ranks
 
 # %% auto #0
-__all__ = ['NO_SHAPE', 'one_sample', 'compare_groups']
+__all__ = ['NO_SHAPE', 'one_sample', 'adjusted_groups', 'compare_groups']
 
 # %% ../../nbs/answer/choice.ipynb #5bbad691
+NO_SHAPE = "many ties or collinear columns"
+
+
 def one_sample(study: Study, mu: Floats, options: Options) -> tuple[TestResult, str]:
     """The test that suits one sample about the point `mu`, and why."""
-    block, spatial = study.x, None
-    is_few = block.k == 1 or len(study.design.units) >= ROWS_TO_STANDARDIZE * block.k
+    block, m, spatial = study.x, len(study.design.units), None
+    weights = Weights.of(block.k, m, m, ROWS_TO_STANDARDIZE)
     is_large = 2 * block.n > ALL_PAIRS  # each row is compared with the mirror images too
-    by_column, is_tied = signed_column_ranks(block, mu)
-    if is_few and not (is_large or is_tied):
+    (by_column, is_tied), differences = signed_column_ranks(block, mu), block.columns - mu[:, None]
+    if weights.standardized and not (is_large or is_tied):
         with suppress(InputError):
             spatial = signed_ranks(block, mu)
-    why = "It uses spatial signed ranks, since there are enough rows for the columns"
-    if spatial is None:
-        obstacle = "very many rows" if is_large else "many ties or collinear columns"
-        why = f"It scores each column alone, since there are {obstacle if is_few else 'too many columns for the rows'}"
-        if is_tied:
-            why += "; a column of few values is tested by its mean"
-    scores = unit(by_column) if spatial is None else spatial
-    result = signed_score_test(study, scores, spatial is not None, is_few, options)
+    if weights.column:
+        why = f"There are few rows for so many columns, so it looks for {weights.in_words()}"
+    elif spatial is None:
+        why = f"It scores each column alone, since there are {'very many rows' if is_large else NO_SHAPE}"
+    else:
+        why = "It uses spatial signed ranks, since there are enough rows for the columns"
+    if is_tied:
+        why += "; a column of few values is tested by its mean"
+    ratios = signed_ratios(by_column, differences, study.design)
+    result = signed_test(study, ratios, spatial, weights, options)
+    result = with_rare_events(result, ratios, variance_ratios(ratios, differences), weights)
     return result, why + in_words(study.design, block.n).counting
 
 # %% ../../nbs/answer/choice.ipynb #bec9493a
-NO_SHAPE = "there are many ties or collinear columns"
-
-
 def _obstacle(scored: Scored, term: Groups) -> str:
     """What is known beforehand to rule out the full Brunner-Munzel test; empty if nothing is."""
     block, sizes = scored.block, term.labels.sizes
@@ -62,8 +68,21 @@ def _obstacle(scored: Scored, term: Groups) -> str:
     if block.n > ALL_PAIRS:
         return "there are very many rows"
     if scored.is_too_tied or pooling(scored.raw_ranks, sizes, together=True).any():
-        return NO_SHAPE
+        return f"there are {NO_SHAPE}"
     return "the columns are skewed" if scored.is_skewed else ""
+
+
+def adjusted_groups(study: Study, term: Groups, options: Options) -> TermTest:
+    """The test of groups as a term of a model, in which the covariates are the other terms."""
+    columns = term.indicators()
+    try:
+        return TermTest(study.x, ModelTerm(study.design, columns), options)
+    except LimitError:
+        raise
+    except InputError as error:
+        raise InputError(
+            "the grouping cannot be tested beside the covariates: " + message_of(error)
+        ) from None
 
 
 def compare_groups(study: Study, scored: Scored, options: Options) -> tuple[TestResult, str]:
@@ -76,7 +95,14 @@ def compare_groups(study: Study, scored: Scored, options: Options) -> tuple[Test
             result, n=block.n, n_dropped=block.n_dropped, notes=(*dropped_note(block), *result.notes)
         )
         return result, "The strata are pairs, so it tests the differences within them. " + why
-    obstacle = _obstacle(scored, Groups(study.design, study.groups))
+    term = Groups(study.design, study.groups)
+    if term.is_adjusted:
+        result = adjusted_groups(study, term, options).result()
+        why = "There are covariates, so it tests the groups in a robust linear model that allows unequal spreads"
+        return replace(result, notes=(*result.notes, *study.notes)), why + in_words(
+            study.design, block.n
+        ).counting
+    obstacle = _obstacle(scored, term)
     if not obstacle:
         try:
             why = "It allows unequal spreads, and every group has enough rows for the columns"
@@ -84,10 +110,9 @@ def compare_groups(study: Study, scored: Scored, options: Options) -> tuple[Test
         except LimitError:
             raise
         except InputError:
-            obstacle = NO_SHAPE
-    result, data = trace_test(study, scored, *options)
-    how = "column by column" if data.z is None else "on all the columns together"
-    return (
-        result,
-        f"It allows unequal spreads, and compares rows {how} in a way that holds its level when {obstacle}",
+            obstacle = f"there are {NO_SHAPE}"
+    result, weights = shift_test(study, scored, term, options)
+    why = (
+        f"It allows unequal spreads, and compares pairs of rows in a way that holds its level when {obstacle}"
     )
+    return result, why + (f". It looks for {weights.in_words()}" if weights.column else "")

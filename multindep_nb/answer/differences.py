@@ -5,19 +5,21 @@
 # %% ../../nbs/answer/differences.ipynb #1e3cc119
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from .choice import compare_groups
+from .choice import adjusted_groups, compare_groups
 from .result import Question
 from multindep_nb.answer.tables import (
     Pair,
     column_table,
     interval_table,
+    is_at_floor,
     largest_shifts,
     pair_table,
 )
@@ -29,21 +31,64 @@ from ..design.fit import set_aside
 from ..design.study import Study, checked
 from ..design.terms import Groups
 from ..design.units import fewest_units
-from ..location.columns import flipped_residuals, group_family, signed_family
-from ..location.shifts import Shifts, fit_shifts, least_t_pvalue, shift_intervals
+from ..location.columns import group_pvalues, group_ratios, signed_ratios
+from ..location.shifts import Intervals, Shifts, fit_shifts, least_t_pvalue, shift_intervals
+from ..location.signed import signed_pvalues, variance_ratios
 from ..null.pvalues import Options
-from ..null.step_down import Family, step_down
+from ..null.rearrangements import TIED
+from ..null.step_down import Adjusted
 from ..scores.columns import Scored, signed_column_ranks
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 # %% auto #0
-__all__ = ['Centre', 'Difference']
+__all__ = ['Located', 'Centre', 'Difference']
+
+# %% ../../nbs/answer/differences.ipynb #f571b8eb
+@dataclass(frozen=True, eq=False)
+class Located(Question):
+    """A question about centres. `doubt` is its answer's p-value, or zero if that could not have been smaller."""
+
+    doubt: float = field(default=0.0, kw_only=True)
+
+    def after(self, result: TestResult) -> Self:
+        """The same question, once its test has given this result."""
+        return replace(self, doubt=0.0 if is_at_floor(result) else result.pvalue)
+
+    @cached_property
+    def fit(self) -> Shifts:
+        return fit_shifts(self.study)
+
+    def intervals(self, level: float) -> tuple[Intervals, list[str]]:
+        """The estimates, with intervals that agree with the answer; and a note if any had to be stretched."""
+        found, null = shift_intervals(self.study, self.fit, level, self.options.seed), self.null_value
+        count = int(np.sum((found.low > null) | (found.high < null)))
+        if not count or self.doubt <= (1 - level) * (1 + TIED):
+            return found, []
+        note = (
+            f"{'One interval was' if count == 1 else f'{count:,} intervals were'} stretched to reach the value "
+            f"tested, since the answer's p-value is {self.doubt:.2g}: no part can be surer than the whole."
+        )
+        return found._replace(low=np.minimum(found.low, null), high=np.maximum(found.high, null)), [note]
+
+    def table(self, rows: dict[str, Sequence[str]], level: float, is_small: bool) -> DataFrame:
+        """The table of `estimate`, indexed by every combination of the labels in `rows`."""
+        found, notes = self.intervals(level)
+        table = interval_table(found, rows, level, is_small)
+        table.attrs["notes"] += notes
+        return table
 
 # %% ../../nbs/answer/differences.ipynb #60bc7fff
+def _as_answered(result: TestResult) -> Adjusted:
+    """The p-value of a table's only column."""
+    return Adjusted(
+        np.array([result.pvalue]), np.array([result.pvalue]), "the answer's own test, as there is one"
+    )
+
+
 @dataclass(frozen=True, eq=False)
-class Centre(Question):
+class Centre(Located):
     """Is one sample centred on the point `mu`?"""
 
     mu: Floats
@@ -72,32 +117,25 @@ class Centre(Question):
         )
 
     @cached_property
-    def fit(self) -> Shifts:
-        return fit_shifts(self.study)
-
-    @cached_property
     def scores(self) -> Floats:
         """The signed score of each value."""
         return signed_column_ranks(self.study.x, self.mu)[0]
 
-    def family(self) -> Family:
-        return signed_family(self.scores, self.study.design)
-
     def by_column(self, result: TestResult, kind: str | None, adjust: str) -> DataFrame:
         columns = {"column": np.array(self.study.x.labels, object), "shift": self.fit.effects[0] - self.mu}
-        family = self.family()
-        statistics = family.observed()
-        return column_table(
-            columns, statistics, step_down(statistics, family, result.test, self.options), result, adjust
-        )
+        if self.study.x.k == 1:
+            return column_table(columns, np.ones(1), _as_answered(result), result, adjust)
+        differences = self.study.x.columns - self.mu[:, None]
+        ratios = signed_ratios(self.scores, differences, self.study.design)
+        found = signed_pvalues(ratios, variance_ratios(ratios, differences), result.test, self.options)
+        return column_table(columns, ratios.observed(), found, result, adjust)
 
     def estimate(self, kind: str | None, level: float) -> DataFrame:
-        found = shift_intervals(self.study, self.fit, level, self.options.seed)
-        return interval_table(found, {"column": self.study.x.labels}, level, is_small=False)
+        return self.table({"column": self.study.x.labels}, level, is_small=False)
 
 # %% ../../nbs/answer/differences.ipynb #6c52b84b
 @dataclass(frozen=True, eq=False)
-class Difference(Question):
+class Difference(Located):
     """Do groups differ in centre?"""
 
     term: Groups
@@ -109,16 +147,15 @@ class Difference(Question):
         return cls(study, options, Groups(study.design, study.groups), Scored(study.x, study.design))
 
     @cached_property
-    def fit(self) -> Shifts:
-        return fit_shifts(self.study)
-
-    @cached_property
     def scores(self) -> Floats:
         """The rank score of each value."""
         return self.scored.ranks
 
-    def family(self) -> Family:
-        return group_family(self.scored, self.term)
+    def column_statistics(self) -> Floats:
+        """How strongly each column tells the groups apart."""
+        if self.term.is_adjusted:
+            return adjusted_groups(self.study, self.term, self.options).column_statistics()
+        return group_ratios(self.scored, self.term).observed()
 
     @property
     def subject(self) -> str:
@@ -129,28 +166,25 @@ class Difference(Question):
         return shift_sentence(found, self.term.labels, [named(block)] if block.k == 1 else block.labels)
 
     def by_column(self, result: TestResult, kind: str | None, adjust: str) -> DataFrame:
-        options, family = self.options, self.family()
-        flipped = flipped_residuals(self.scored, self.term, family, self.fit.residuals)
-        if flipped and options.method == "exact":
-            options = options._replace(method="auto")
-        statistics, columns = (
-            family.observed(),
-            largest_shifts(self.study.x, self.term.labels, self.fit.effects),
-        )
-        return column_table(
-            columns,
-            statistics,
-            step_down(statistics, flipped or family, result.test, options),
-            result,
-            adjust,
-        )
+        if self.study.x.k == 1:
+            statistics, found = np.ones(1), _as_answered(result)
+        elif self.term.is_adjusted:
+            statistics, found = adjusted_groups(self.study, self.term, self.options).by_column()
+        else:
+            ratios = group_ratios(self.scored, self.term)
+            statistics, found = (
+                ratios.observed(),
+                group_pvalues(ratios, self.study.design, result.test, self.options),
+            )
+        columns = largest_shifts(self.study.x, self.term.labels, self.fit.effects)
+        return column_table(columns, statistics, found, result, adjust)
 
     def _pair(self, first: int, second: int) -> Pair:
         groups, numbered = self.term.labels, replace(self.study.x, names=None)  # two columns may share a name
         rows = replace(self.study, x=numbered).take(np.isin(groups.codes, [first, second]))
         own = self.of(set_aside(checked(rows)), self.options)
         result, _ = compare_groups(own.study, own.scored, self.options)
-        c = numbered.labels.index(own.study.x.labels[own.family().observed().argmax()])
+        c = numbered.labels.index(own.study.x.labels[own.column_statistics().argmax()])
         cells: dict[str, Any] = {"first": groups.names[first], "second": groups.names[second]}
         cells |= {
             "column": self.study.x.labels[c],
@@ -166,9 +200,9 @@ class Difference(Question):
         )
 
     def estimate(self, kind: str | None, level: float) -> DataFrame:
-        groups, found = self.term.labels, shift_intervals(self.study, self.fit, level, self.options.seed)
-        rows = {
+        groups = self.term.labels
+        rows: dict[str, Sequence[str]] = {
             "groups": [f"{groups.names[0]} - {name}" for name in groups.names[1:]],
             "column": self.study.x.labels,
         }
-        return interval_table(found, rows, level, is_small=groups.sizes.min() < ROWS_FOR_OWN_CLIP)
+        return self.table(rows, level, is_small=groups.sizes.min() < ROWS_FOR_OWN_CLIP)

@@ -18,7 +18,7 @@ from ..core.errors import InputError, option
 from ..core.inputs import point
 from ..core.names import Seed
 from ..core.results import documented
-from ..design.fit import long_form_notes, set_aside, skewness_notes, unequal_spread_notes
+from ..design.fit import long_form_notes, set_aside, skewness_notes, small_group_notes
 from ..design.labels import in_declared_order
 from ..design.specification import Specification
 from ..design.study import Study, check_one_sample, read_study
@@ -39,8 +39,10 @@ def location_test(
     """Do the groups differ in centre, or with no groups, does the centre differ from `mu`? One p-value, for any table.
 
     The test is chosen from the sizes and from the ties, rank and skewness of the pooled rows. It is robust, allows
-    unequal spreads, and takes any number of rows and columns. Constant columns are set aside. Groups have no
-    method="moments".
+    unequal spreads, and takes any number of rows and columns. When the rows are few for the columns, it looks for
+    small differences in many columns, for a contrast among them, and for a large one in a single column. With
+    `given` it is the test of `model_test`. Constant columns are set aside. Groups have no method="moments",
+    except with `given` or `metric`.
 
     Parameters
     ----------
@@ -94,10 +96,12 @@ def location_test(
         *result.notes,
         *skewness_notes(study),
         *question.scored.misfit_notes(),
-        *unequal_spread_notes(study),
+        *small_group_notes(study),
         *long_form_notes(study.x),
     )
-    return answered(replace(result, notes=notes), question, question.subject, "shift", why + ".")
+    return answered(
+        replace(result, notes=notes), question.after(result), question.subject, "shift", why + "."
+    )
 
 # %% ../../nbs/answer/location.ipynb #988e7d1b
 def _about_a_point(whole: Study, point_tested: ArrayLike | None, options: Options) -> Answer:
@@ -110,4 +114,4 @@ def _about_a_point(whole: Study, point_tested: ArrayLike | None, options: Option
     question = Centre(study, options, mu[~constant])
     result, why = one_sample(study, question.mu, options)
     result = replace(result, notes=(*result.notes, *skewness_notes(study)))
-    return answered(result, question, question.subject, "shift", why + ".")
+    return answered(result, question.after(result), question.subject, "shift", why + ".")

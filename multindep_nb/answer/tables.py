@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 # %% auto #0
-__all__ = ['ADJUSTMENTS', 'pvalue_table', 'largest_shifts', 'column_table', 'Pair', 'pair_table', 'interval_table']
+__all__ = ['ADJUSTMENTS', 'pvalue_table', 'largest_shifts', 'column_table', 'Pair', 'is_at_floor', 'pair_table', 'interval_table']
 
 # %% ../../nbs/answer/tables.ipynb #ab2b4bf8
 def pvalue_table(
@@ -89,7 +89,7 @@ class Pair(NamedTuple):
     beyond: Callable[[], float] | None
 
 
-def _is_at_floor(result: TestResult) -> bool:
+def is_at_floor(result: TestResult) -> bool:
     """Whether no rearrangement gave a larger statistic than the data."""
     draws = result.null_distribution
     return draws is not None and result.pvalue <= result.law.sf(max(float(draws.max()), result.statistic))
@@ -112,7 +112,7 @@ def pair_table(tests: dict[str, Callable[[], Pair]], least: float) -> DataFrame:
         raise InputError("no pair of groups can be tested alone. " + notes[-1])
     pvalues = np.array([pair.result.pvalue for pair in pairs])
     stuck = [
-        j for j, pair in enumerate(pairs) if pvalues[j] * len(pairs) > LEVEL and _is_at_floor(pair.result)
+        j for j, pair in enumerate(pairs) if pvalues[j] * len(pairs) > LEVEL and is_at_floor(pair.result)
     ]
     continued = {j: beyond() for j in stuck if (beyond := pairs[j].beyond)}
     pvalues[list(continued)] = np.minimum(pvalues[list(continued)], list(continued.values()))

@@ -143,6 +143,18 @@ METHOD_WORDS = {
     "column_signed_rank": Method(
         "joins the signed-rank statistics of the columns", _SYMMETRY, "Oja and Randles (2004)"
     ),
+    "combined_signed_rank": Method(
+        "joins into one p-value the sum of the columns' signed-rank statistics, the same sum with the columns made "
+        "uncorrelated as far as the rows allow, and the strongest single column",
+        _SYMMETRY,
+        "Oja and Randles (2004)",
+    ),
+    "combined_shift": Method(
+        "joins into one p-value the signs of the differences between groups summed over the columns, the same sum "
+        "with the columns made uncorrelated as far as the rows allow, and the strongest single column",
+        _ANY_SPREAD,
+        "Brunner and Munzel (2000)",
+    ),
     "brunner_munzel": Method(
         "compares the groups' spatial ranks, with a variance for each group",
         _ANY_SPREAD,

@@ -47,6 +47,8 @@ ALL_TITLES = TITLES | {
     "column_rank": "Column-rank",
     "column_signed_rank": "Column signed-rank",
     "combined": "Combined rank",
+    "combined_shift": "Combined shift",
+    "combined_signed_rank": "Combined signed-rank",
     "term": "Model term",
 }
 
@@ -62,5 +64,7 @@ OWN_TESTS = {
     "column_rank",
     "column_signed_rank",
     "combined",
+    "combined_shift",
+    "combined_signed_rank",
     "term",
 }

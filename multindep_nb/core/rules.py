@@ -7,18 +7,17 @@ from __future__ import annotations
 
 # %% auto #0
 __all__ = ['COARSE', 'FEW_VALUES', 'MOSTLY_ONE_VALUE', 'ROWS_TO_TRY_A_SHAPE', 'USUAL_KURTOSIS', 'SKEW_ERRORS', 'PLAINLY',
-           'COLUMNS_TO_COMPARE_SPREADS', 'LEAST_LEAN', 'ROWS_FOR_SHAPE', 'ROWS_TO_STANDARDIZE', 'ROWS_WITH_SQUARES',
-           'ROWS_FOR_UNEQUAL_SPREADS', 'ROWS_WHEN_SAFE', 'FEW_COLUMNS', 'GROUP_ROWS_WHEN_SAFE', 'GROUP_ROWS_FOR_WALD',
-           'UNITS_FOR_VARIANCE', 'MOST_EFFECTS', 'LARGE_STRATUM', 'AMPLE', 'ROWS_FOR_RANKED_COVARIATE',
-           'STRATA_FOR_EACH_SLOPE', 'WHOLE_STRATUM', 'NEAR_SHARE', 'OVERWHELMING_SHARE', 'NEAR_MARGIN', 'OTHER_SHARE',
-           'MOST_OTHER_EVIDENCE', 'ROWS_FOR_OWN_CLIP', 'UNITS_FOR_WELCH', 'UNITS_FOR_EACH_ESTIMATE',
-           'MOST_JOINT_ESTIMATES', 'HIGHEST_JOINT_LEVEL', 'ROWS_FOR_NORMAL_CHANCE', 'ROWS_FOR_GENTLER_WEIGHTS',
-           'WEIGHTS_FADE', 'RIDGE_REACH', 'RIDGE_POWER', 'MOSTLY_WITHIN', 'ROWS_BEHIND_A_CURVE', 'ALL_PAIRS',
-           'COMPARISONS', 'ROWS_FOR_DISTANCES', 'ROWS_FOR_MATRIX_CAUTION', 'SEARCH_COST', 'CHEAP_SEARCH',
-           'CELLS_FOR_A_FINDING', 'UNITS_FOR_FORMS', 'ROWS_FOR_FORMS', 'FORM_STEPS', 'MOST_LIMIT_TERMS',
-           'LIMIT_NUMBERS', 'STORED_SIGNS', 'QUICK', 'SOME_SECONDS', 'CURVE_SECONDS', 'FEW_TO_LIST', 'USUAL_RESAMPLES',
-           'FEWEST_RESAMPLES', 'ENOUGH_FOR_A_TABLE', 'ROWS_TO_APPROXIMATE', 'ROWS_FOR_EACH_DF',
-           'ROWS_FOR_EACH_DF_IN_TAIL']
+           'TOO_FEW_EVENTS', 'LEAST_LEAN', 'ROWS_FOR_SHAPE', 'ROWS_TO_STANDARDIZE', 'ROWS_WITH_SQUARES',
+           'ROWS_FOR_UNEQUAL_SPREADS', 'FADE', 'FEW_COLUMNS', 'GROUP_ROWS_FOR_WALD', 'UNITS_FOR_VARIANCE',
+           'MOST_EFFECTS', 'LARGE_STRATUM', 'AMPLE', 'ROWS_FOR_RANKED_COVARIATE', 'STRATA_FOR_EACH_SLOPE',
+           'WHOLE_STRATUM', 'NEAR_SHARE', 'OVERWHELMING_SHARE', 'NEAR_MARGIN', 'OTHER_SHARE', 'MOST_OTHER_EVIDENCE',
+           'ROWS_FOR_OWN_CLIP', 'UNITS_FOR_WELCH', 'UNITS_FOR_EACH_ESTIMATE', 'MOST_JOINT_ESTIMATES',
+           'HIGHEST_JOINT_LEVEL', 'ROWS_FOR_NORMAL_CHANCE', 'ROWS_FOR_GENTLER_WEIGHTS', 'WEIGHTS_FADE', 'RIDGE_REACH',
+           'RIDGE_POWER', 'MOSTLY_WITHIN', 'ROWS_BEHIND_A_CURVE', 'ALL_PAIRS', 'COMPARISONS', 'ROWS_FOR_DISTANCES',
+           'ROWS_FOR_MATRIX_CAUTION', 'SEARCH_COST', 'CHEAP_SEARCH', 'CELLS_FOR_A_FINDING', 'UNITS_FOR_FORMS',
+           'ROWS_FOR_FORMS', 'FORM_STEPS', 'MOST_LIMIT_TERMS', 'LIMIT_NUMBERS', 'STORED_SIGNS', 'QUICK', 'SOME_SECONDS',
+           'CURVE_SECONDS', 'FEW_TO_LIST', 'USUAL_RESAMPLES', 'FEWEST_RESAMPLES', 'ENOUGH_FOR_A_TABLE',
+           'ROWS_TO_APPROXIMATE', 'ROWS_FOR_EACH_DF', 'ROWS_FOR_EACH_DF_IN_TAIL']
 
 # %% ../../nbs/core/rules.ipynb #ee3667e2
 COARSE = 0.1  # chance of a tie past which a regression's residuals would only sort the tied rows
@@ -28,17 +27,16 @@ ROWS_TO_TRY_A_SHAPE = 2000  # past this, learning that coarse columns have no sh
 USUAL_KURTOSIS = 2.5  # of ranks; untied ones have 1.8, and a yes-or-no column passes it below 24% of either
 SKEW_ERRORS = 1.5  # standard errors of lean; low, since missing a skew costs more than imagining one
 PLAINLY = 0.01  # level at which spreads, or a pattern, count as seen; few such findings are chance
-COLUMNS_TO_COMPARE_SPREADS = 500  # more would add time, and no information
+TOO_FEW_EVENTS = 1.5  # variance at the mean tested, over that seen, from which sign flips reject too often
 LEAST_LEAN = 0.1  # spreads; a smaller lean does not move the level of spatial signs
 
 # %% ../../nbs/core/rules.ipynb #1004f55b
 ROWS_FOR_SHAPE = 2  # for each column and one more: the least on which a rank shape is stable
 ROWS_TO_STANDARDIZE = 4  # with fewer, standardizing costs more power than it gains
 ROWS_WITH_SQUARES = 2 * ROWS_TO_STANDARDIZE  # a column and its square count as two
-ROWS_FOR_UNEQUAL_SPREADS = 10  # with fewer, a pooled shape follows the widest group, and spoils the level
-ROWS_WHEN_SAFE = 5  # enough in place of that if the columns are few, or no group is small
-FEW_COLUMNS = 5  # so few that a shape has little to get wrong
-GROUP_ROWS_WHEN_SAFE = 2  # for each column: a group with as many is not small
+ROWS_FOR_UNEQUAL_SPREADS = 10  # with fewer, a pooled shape follows the widest group, and needs other parts
+FADE = 5  # with this many times too few rows, a standardized sum has faded out of a test of location
+FEW_COLUMNS = 5  # so few that a shape has little to get wrong, and that a tiny group's variance needs pooling
 GROUP_ROWS_FOR_WALD = 10  # in every group, each of which estimates a covariance matrix of its own
 UNITS_FOR_VARIANCE = 10  # in a group, before its own variance is better than a pooled one
 MOST_EFFECTS = 50  # columns times contrasts; past this, inverting their covariance loses power

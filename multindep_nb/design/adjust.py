@@ -11,14 +11,13 @@ import numpy as np
 
 from ..core.errors import InputError, option
 from ..core.inputs import Block, sorted_columns
-from ..core.names import Floats
 from ..core.ties import is_coarse
 from .design import Design
 from ..estimators.regression import huber_fit, row_residuals
 from ..estimators.spreads import in_spreads
 
 # %% auto #0
-__all__ = ['check_varies', 'adjusted', 'is_partly_adjusted', 'ranks_with_ties']
+__all__ = ['check_varies', 'adjusted', 'is_partly_adjusted']
 
 # %% ../../nbs/design/adjust.ipynb #da7893c9
 def check_varies(block: Block, design: Design) -> None:
@@ -56,8 +55,3 @@ def adjusted(block: Block, design: Design, how: str) -> Block:
 def is_partly_adjusted(block: Block, design: Design) -> bool:
     """Whether `adjusted` leaves the covariates in some coarse column of a block of several."""
     return design.has_covariates and block.k > 1 and bool(is_coarse(block.columns).any())
-
-
-def ranks_with_ties(design: Design, raw: Floats, of_residuals: Floats) -> Floats:
-    """The ranks that show which values are rare: those of the residuals, unless a regression has broken their ties."""
-    return raw if design.has_covariates else of_residuals

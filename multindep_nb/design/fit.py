@@ -16,7 +16,6 @@ from ..core.inputs import Block
 from ..core.names import Floats
 from ..core.rules import FEW_VALUES, PLAINLY, ROWS_FOR_RANKED_COVARIATE
 from ..core.ties import column_levels, column_ranks, is_coarse
-from .adjust import adjusted
 from .design import REACH, Design
 from .study import Study
 from ..estimators.regression import projected, span, unit
@@ -24,8 +23,8 @@ from ..estimators.spreads import group_deviations, in_spreads, is_skewed, unequa
 from ..kernels.jit import Array
 
 # %% auto #0
-__all__ = ['SAMPLED_COLUMNS', 'usable', 'set_aside', 'is_stepped', 'misfit_notes', 'skewness_notes', 'unequal_spread_notes',
-           'long_form_notes']
+__all__ = ['SAMPLED_COLUMNS', 'FEW_UNITS', 'usable', 'set_aside', 'is_stepped', 'misfit_notes', 'skewness_notes',
+           'small_group_notes', 'long_form_notes']
 
 # %% ../../nbs/design/fit.ipynb #231f4405
 def _is_determined(block: Block, design: Design) -> Array:
@@ -155,17 +154,22 @@ def skewness_notes(study: Study) -> list[str]:
     ]
 
 
-def unequal_spread_notes(study: Study) -> list[str]:
-    """A warning, if groups that are adjusted for covariates differ in spread over several columns."""
-    if not (study.design.has_covariates and study.groups and study.x.k > 3):
-        return []
-    residuals = adjusted(study.x.take(slice(SAMPLED_COLUMNS)), study.design, "cell").columns
-    if unequal_variances(group_deviations(residuals, study.groups), study.groups) is None:
+FEW_UNITS = 6  # a group of no more lies wholly to one side of its centre 3% of the time or more
+
+
+def small_group_notes(study: Study) -> list[str]:
+    """A warning, if a group is too small to show its spread, and far smaller than the rest."""
+    assert study.groups is not None
+    counts = np.bincount(study.design.units.first(study.groups.codes))
+    least, name = int(counts.min()), study.groups.names[counts.argmin()]
+    if not 1 < least <= FEW_UNITS or counts.max() < 2 * least:
         return []
     return [
-        "The groups differ in spread. With covariates and this many columns the p-value may then be too small; "
-        "pass the covariate in bands as " + option("strata") + " to be safe."
-    ]  # fmt: skip
+        f"Group {name} has only {least} {'clusters' if study.design.has_clusters else 'rows'}, too few to show its "
+        "spread. The p-value holds if the groups vary alike. If that group varies much more than the rest, the "
+        f"p-value may be too small: by chance alone all {least} fall on one side of its centre once in "
+        f"{2 ** (least - 1)} times."
+    ]
 
 # %% ../../nbs/design/fit.ipynb #46e58980
 def long_form_notes(block: Block) -> list[str]:

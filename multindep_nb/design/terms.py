@@ -85,19 +85,32 @@ class Groups(Term):
 
     labels: Labels
 
-    def of_units(self, labels: Ints | None = None) -> Rearrangements:
-        """Permutations of one label for each unit: by default its group."""
-        observed = self.design.units.first(self.labels.codes) if labels is None else labels
+    def of_units(self) -> Rearrangements:
+        """Permutations of the units' groups."""
+        observed = self.design.units.first(self.labels.codes)
         return self._named(Permutations(observed, self.design.unit_strata))
 
     def rearrangements(self) -> Rearrangements:
         return self._for_rows(self.of_units())
 
-    def residual_flips(self) -> Rearrangements:
-        """Sign flips of each unit's residuals, which keep every group's own spread."""
-        flips = Constant(self.design).rearrangements()
-        flips.name = "sign flips of the residuals, since the spreads differ"
-        return flips
+    @property
+    def is_adjusted(self) -> bool:
+        """Whether there are covariates, so that no permutation of the labels is as likely as the observed one."""
+        return self.design.has_covariates
+
+    def indicators(self) -> Floats:
+        """A row for each group, which is 1 inside it; unless the covariates tell who is."""
+        check_group_count(len(self.labels))
+        rows = 1.0 * (self.labels.codes == np.arange(len(self.labels))[:, None])
+        strata = self.design.unit_strata
+        basis = span(strata.centred(self.design.by_unit(self.design.basis)), 1.0)
+        if (lost := np.sum(projected(self.design.by_unit(rows), strata, basis) ** 2, axis=1) < 1e-9).any():
+            raise InputError(
+                f"the covariates determine who is in group {self.labels.names[lost.argmax()]!r}, so its "
+                "effect cannot be told from theirs; if one of them labels subjects or sites, pass it as "
+                + option("clusters") + " instead"
+            )  # fmt: skip
+        return np.asarray(rows)
 
 # %% ../../nbs/design/terms.ipynb #4f72d0d7
 MAX_GROUPS = 1000
@@ -117,29 +130,13 @@ class Contrasts:
         check_group_count(g)
         labels = design.units.first(term.labels.codes)
         self.m, self.counts, self.strata = len(labels), np.bincount(labels), design.unit_strata
-        self.basis = span(self.strata.centred(design.by_unit(design.basis)), 1.0)
         # With two groups, one contrast is minus the other.
         self.weights = np.ones(1) if g == 2 else 1 - self.counts / self.m
         self.table, self.rearrangements = np.eye(g)[: len(self.weights)], term.of_units()
-        if design.has_covariates:
-            self.table, self.rearrangements = self(labels[None])[0], term.of_units(np.arange(self.m))
-            if (lost := np.sum(self.table**2, axis=1) < 1e-9).any():
-                raise InputError(
-                    f"the covariates determine who is in group {term.labels.names[lost.argmax()]!r}, so its "
-                    "effect cannot be told from theirs; if one of them labels subjects or sites, pass it as "
-                    + option("clusters") + " instead"
-                )  # fmt: skip
 
     def __call__(self, labels: Array) -> Floats:
         """The contrasts for a batch of labels: rearrangements x groups x units."""
-        return projected(self.table[:, labels].transpose(1, 0, 2), self.strata, self.basis)
-
-    def restored(self, b: Floats, variances: Floats) -> Floats:
-        """Variances of the sums along contrasts b, scaled up for the share that the covariates' fit took."""
-        if not len(self.basis):
-            return variances
-        kept = 1 - b**2 @ np.sum(self.basis**2, axis=0) / np.maximum(np.sum(b**2, axis=2), 1e-100)
-        return np.asarray(variances / np.maximum(kept, 1e-9)[:, :, None])
+        return self.strata.centred(self.table[:, labels].transpose(1, 0, 2))
 
 # %% ../../nbs/design/terms.ipynb #bc685492
 def _check_exchanges(study: Study, twins: Ints) -> None:

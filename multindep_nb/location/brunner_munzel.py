@@ -16,22 +16,23 @@ from scipy import special
 from ..core.errors import InputError, LimitError, function, option
 from ..core.names import Floats, Ints, Seed
 from ..core.results import TestResult, documented
+from ..core.rules import FEW_COLUMNS, ROWS_FOR_UNEQUAL_SPREADS
 from ..core.ties import column_ranks
 from ..design.adjust import check_varies
 from ..design.study import Study, read_study
-from ..design.terms import Groups
+from ..design.terms import Contrasts, Groups
 from ..estimators.pairs import Pairs, pair_steps, rank_sums, sign_table
 from ..estimators.shapes import fit_shape
 from ..estimators.standardize import standardize
 from ..kernels.jit import Array
-from .trace import pooling, trace_test
+from .trace import Trace, pooling, trace_test
 from ..null.cautions import FEW_ROWS, excess_caution, small_group_caution
 from ..null.laws import ScaledF
 from ..null.pvalues import Plan, Statistic, refer
 from ..scores.columns import Scored
 
 # %% auto #0
-__all__ = ['MAX_STORED', 'MAX_EFFECTS', 'wald_test', 'brunner_munzel_test']
+__all__ = ['MAX_STORED', 'MAX_EFFECTS', 'ROWS_WHEN_SAFE', 'GROUP_ROWS_WHEN_SAFE', 'wald_test', 'brunner_munzel_test']
 
 # %% ../../nbs/location/brunner_munzel.ipynb #92f5fc7a
 MAX_STORED = 2e7  # signs that are kept between permutations, 160 MB
@@ -141,6 +142,16 @@ def wald_test(study: Study, method: str, n_resamples: int, rng: Seed) -> TestRes
     result = refer(statistic, plan, block)
     return replace(result, _chance=result.effect_size * f / w[0] if w[0] > 0 else None)
 
+# %% ../../nbs/location/brunner_munzel.ipynb #ad3f03f3
+ROWS_WHEN_SAFE = 5  # for each column: enough if the columns are few, or no group is small
+GROUP_ROWS_WHEN_SAFE = 2  # for each column: a group with as many is not small
+
+
+def _can_standardize(rows: int, p: int, smallest: int) -> bool:
+    """Whether there are enough rows to standardize p columns, when the `smallest` group may be the most spread."""
+    is_safe = p <= FEW_COLUMNS or smallest >= GROUP_ROWS_WHEN_SAFE * p
+    return p == 1 or rows >= (ROWS_WHEN_SAFE if is_safe else ROWS_FOR_UNEQUAL_SPREADS) * p
+
 # %% ../../nbs/location/brunner_munzel.ipynb #c6ac46c5
 @documented
 def brunner_munzel_test(
@@ -170,7 +181,10 @@ def brunner_munzel_test(
     assert study.groups is not None
     if not Groups(study.design, study.groups).is_free:
         check_varies(study.x, study.design)
-        return trace_test(study, Scored(study.x, study.design), method, n_resamples, rng)[0]
+        contrasts = Contrasts(Groups(study.design, study.groups))
+        is_standardized = _can_standardize(study.design.free_rows, study.x.k, contrasts.counts.min())
+        trace = Trace(Scored(study.x, study.design), contrasts, is_standardized)
+        return trace_test(study, trace, method, n_resamples, rng)
     result = wald_test(study, method, n_resamples, rng)
     notes = list(result.notes)
     if study.groups.sizes.min() < 5 * study.x.k:

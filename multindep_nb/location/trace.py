@@ -8,24 +8,21 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.inputs import Block
 from ..core.labels import Labels
 from ..core.names import Floats, Ints, Seed
-from ..core.results import TestResult
+from ..core.results import Law, TestResult
 from multindep_nb.core.rules import (
     FEW_COLUMNS,
     FORM_STEPS,
-    GROUP_ROWS_WHEN_SAFE,
     LIMIT_NUMBERS,
     MOST_LIMIT_TERMS,
     QUICK,
     ROWS_FOR_FORMS,
-    ROWS_FOR_UNEQUAL_SPREADS,
-    ROWS_WHEN_SAFE,
     STORED_SIGNS,
     UNITS_FOR_FORMS,
     UNITS_FOR_VARIANCE,
@@ -33,23 +30,23 @@ from multindep_nb.core.rules import (
     USUAL_RESAMPLES,
 )
 from ..core.work import run_tasks
-from ..design.adjust import ranks_with_ties
 from ..design.study import Study
-from ..design.terms import Contrasts, Groups
+from ..design.terms import Contrasts
 from ..estimators.pairs import sign_table
-from ..estimators.regression import whitener
+from ..estimators.regression import compressed, whitener
 from ..estimators.shapes import fit_shape
 from ..estimators.standardize import standardize
 from ..kernels.jit import Array
 from ..kernels.rearrange import weighted_ranks
 from ..null.cautions import small_group_caution
 from ..null.combine import quadratic_forms
+from ..null.moments import Pearson3, sign_flip_moments
 from ..null.pvalues import Plan, Statistic, refer
 from ..null.weighted_chi_square import WeightedChiSquare
 from ..scores.columns import Scored
 
 # %% auto #0
-__all__ = ['ratios', 'pooling', 'Placements', 'placement_steps', 'Trace', 'trace_test']
+__all__ = ['ratios', 'pooling', 'Placements', 'Trace', 'cross_square', 'trace_limit', 'trace_test']
 
 # %% ../../nbs/location/trace.ipynb #85bb185d
 def ratios(
@@ -64,7 +61,7 @@ def ratios(
         strata = contrasts.strata
         typical = strata.sums(sizes) / np.maximum(strata.sizes - 1, 1)
         variances = variances + pooling * (strata.sums(b**2) @ typical.T - variances)
-    variances = np.maximum(contrasts.restored(b, variances), 1e-9 * np.abs(squares) + 1e-100)
+    variances = np.maximum(variances, 1e-9 * np.abs(squares) + 1e-100)
     return np.asarray(
         np.einsum("rgc,g->rc", np.where(squares > 1e-12, squares / variances, 0), contrasts.weights)
     )
@@ -134,18 +131,7 @@ class Placements:
         terms -= flat[:, None] * self.ranks
         return b @ self.ranks.T, terms.reshape(*b.shape[:2], *self.ranks.shape)
 
-
-def placement_steps(block: Block, contrasts: Contrasts) -> float:
-    """The cost of finding the placements of a block for one rearrangement of its contrasts."""
-    return block.n * len(contrasts.weights) * (6 * block.k + 10)
-
 # %% ../../nbs/location/trace.ipynb #1c1eba36
-def _can_standardize(rows: int, p: int, smallest: int) -> bool:
-    """Whether there are enough rows to standardize p columns, when the `smallest` group may be the most spread."""
-    is_safe = p <= FEW_COLUMNS or smallest >= GROUP_ROWS_WHEN_SAFE * p
-    return p == 1 or rows >= (ROWS_WHEN_SAFE if is_safe else ROWS_FOR_UNEQUAL_SPREADS) * p
-
-
 def _can_build_forms(n: int, m: int, p: int, is_standardized: bool) -> bool:
     """Whether the matrices over m units fit in time and memory, for n rows of p columns."""
     fits = m <= UNITS_FOR_FORMS and n <= ROWS_FOR_FORMS and m * n * n * p <= FORM_STEPS
@@ -164,27 +150,29 @@ def _in_rank_shape(scored: Scored) -> Floats | None:
 
 # %% ../../nbs/location/trace.ipynb #be55a9c8
 class Trace:
-    """A block and its contrasts, prepared for the trace test. `z` holds the rows if their signs are spatial."""
+    """The trace statistic of a block, plain or standardized. `z` holds the rows if their signs are spatial."""
 
-    def __init__(self, scored: Scored, contrasts: Contrasts, wants_limit: bool) -> None:
+    def __init__(self, scored: Scored, contrasts: Contrasts, is_standardized: bool) -> None:
         block, design = scored.block, scored.design
         self.block, self.units, self.contrasts = block, design.units, contrasts
-        rows = block.n - len(design.strata) + 1 - len(contrasts.basis)
-        self.is_standardized = _can_standardize(rows, block.k, contrasts.counts.min())
-        self.together = design.ranking_strata if self.is_standardized else design.strata
-        self.by_forms = not wants_limit and _can_build_forms(
-            block.n, contrasts.m, block.k, self.is_standardized
-        )
-        self.z = _in_rank_shape(scored) if self.is_standardized and self.by_forms else None
-        self.root, tied = None, scored.raw_ranks
+        self.is_standardized, self.df = is_standardized, block.k * (len(contrasts.counts) - 1)
+        self.together = design.ranking_strata if is_standardized else design.strata
+        self.by_forms = _can_build_forms(block.n, contrasts.m, block.k, is_standardized)
+        self.z = _in_rank_shape(scored) if is_standardized and self.by_forms else None
+        self.root, self.ranks = None, scored.raw_ranks
         if self.z is None:
-            self.columns = scored.residuals("cell" if self.is_standardized else "within").columns
+            self.columns = scored.residuals("cell" if is_standardized else "within").columns
             self.ranks = self.together.ranks(self.columns)
-            self.root = whitener(self.ranks) if self.is_standardized and block.k > 1 else None
-            tied = ranks_with_ties(design, scored.raw_ranks, self.ranks)
-        self.pooling = pooling(tied, contrasts.counts, together=True)
-        form_steps = len(contrasts.weights) * contrasts.m * (10 + contrasts.m / 12)
-        self.steps = form_steps if self.by_forms else placement_steps(block, contrasts)
+            self.root = whitener(self.ranks) if is_standardized and block.k > 1 else None
+        self.pooling = pooling(self.ranks, contrasts.counts, together=True)
+
+    @property
+    def steps(self) -> float:
+        """About how many steps of a loop one rearrangement takes."""
+        m, p, count = self.contrasts.m, self.block.k, len(self.contrasts.weights)
+        if self.by_forms:
+            return count * m * (10 + m / 12)
+        return count * (self.block.n * (6 * p + 10) + (0 if self.root is None else m * p * p / 20))
 
     def _signs(self, chosen: slice) -> Array:
         if self.z is not None:
@@ -193,77 +181,101 @@ class Trace:
         signs = np.sign(ranks[:, :, None] - ranks[:, None])
         return np.asarray(signs if self.root is None else np.tensordot(self.root, signs, 1))
 
-    def by_matrices(self) -> Callable[[Array], Floats]:
-        """The statistic for any batch of labels, as a ratio of quadratic forms in the contrasts."""
-        n, p = self.block.n, self.block.k
-        width = p if self.is_standardized else max(1, 2**21 // n**2)
-        forms = _forms(self._signs, p, width, self.units, self.together)
+    @cached_property
+    def placements(self) -> Placements:
+        return Placements(self.columns, self.units, self.together)
 
-        def evaluate(labels: Array) -> Floats:
-            b = self.contrasts(labels)
-            squares, variances = (quadratic_forms(form, b)[:, :, None] for form in forms)
-            return (
-                p
-                * ratios(self.contrasts, b, squares, variances, forms[0].diagonal()[None], self.pooling)[:, 0]
-            )
+    def turned(self, values: Floats) -> Floats:
+        """Values with an axis of columns before that of the units, made uncorrelated if this form asks for it."""
+        return values if self.root is None else self.root @ values
 
-        return evaluate
+    def terms(self, b: Floats) -> Floats:
+        """Each unit's term in the sum of signs along each of the contrasts b: groups x columns x units."""
+        if self.z is None:
+            return self.turned(self.placements(b[None])[1][0])
+        u = sign_table(self.z)
+        self.together.zero_between(u)
+        u, codes = self.units.pair_means(u), self.units.first(self.together.codes)
+        terms = np.moveaxis(u @ b.T, 2, 0) - b[:, None] * u.sum(axis=2)
+        return np.asarray(terms / (np.bincount(codes)[codes] + 1))
+
+    def evaluator(self) -> Callable[[Array], Floats]:
+        """The statistic, as a function of a batch of labels."""
+        return _by_matrices(self) if self.by_forms else _by_placements(self)
 
 # %% ../../nbs/location/trace.ipynb #1b544816
-def _by_placements(
-    data: Trace, wants_limit: bool
-) -> tuple[Callable[[Array], Floats], WeightedChiSquare | None]:
-    """The statistic for any batch of labels, in memory proportional to the rows; and its limit if wanted and known."""
-    contrasts, p = data.contrasts, data.block.k
-    placements = Placements(data.columns, data.units, data.together)
-    ranks = placements.ranks if data.root is None else data.root @ placements.ranks
-    sizes = np.sum(ranks**2, axis=0, keepdims=True)
-
-    def standardized(b: Floats) -> tuple[Floats, Floats]:
-        sums, terms = placements(b)
-        return (sums, terms) if data.root is None else (sums @ data.root.T, data.root @ terms)
+def _by_matrices(trace: Trace) -> Callable[[Array], Floats]:
+    """The statistic for any batch of labels, as a ratio of quadratic forms in the contrasts."""
+    n, p = trace.block.n, trace.block.k
+    width = p if trace.is_standardized else max(1, 2**21 // n**2)
+    forms = _forms(trace._signs, p, width, trace.units, trace.together)
 
     def evaluate(labels: Array) -> Floats:
-        b = contrasts(labels)
+        b = trace.contrasts(labels)
+        squares, variances = (quadratic_forms(form, b)[:, :, None] for form in forms)
+        return (
+            p * ratios(trace.contrasts, b, squares, variances, forms[0].diagonal()[None], trace.pooling)[:, 0]
+        )
+
+    return evaluate
+
+
+def _by_placements(trace: Trace) -> Callable[[Array], Floats]:
+    """The statistic for any batch of labels, in memory proportional to the rows."""
+    sizes = np.sum(trace.turned(trace.placements.ranks) ** 2, axis=0, keepdims=True)
+
+    def evaluate(labels: Array) -> Floats:
+        b = trace.contrasts(labels)
         squares, variances = np.empty((2, *b.shape[:2], 1))
         for g in range(b.shape[1]):  # one at a time, to save memory
-            sums, terms = standardized(b[:, g : g + 1])
-            squares[:, g, 0], variances[:, g, 0] = (
-                np.sum(sums**2, (1, 2)),
-                np.einsum("rgci,rgci->r", terms, terms),
-            )
-        return p * ratios(contrasts, b, squares, variances, sizes, data.pooling)[:, 0]
+            sums, terms = trace.placements(b[:, g : g + 1])
+            sums, terms = trace.turned(sums[..., None]), trace.turned(terms)
+            squares[:, g, 0] = np.sum(sums**2, (1, 2, 3))
+            variances[:, g, 0] = np.einsum("rgci,rgci->r", terms, terms)
+        return trace.block.k * ratios(trace.contrasts, b, squares, variances, sizes, trace.pooling)[:, 0]
 
-    width = p * len(contrasts.weights)
-    is_small = width <= MOST_LIMIT_TERMS and width * data.block.n <= LIMIT_NUMBERS
-    if not (wants_limit and is_small and contrasts.rearrangements.is_free):
-        return evaluate, None
-    terms = standardized(contrasts(contrasts.rearrangements.as_observed))[1][0]
-    terms *= np.sqrt(p * contrasts.weights / np.einsum("gci,gci->g", terms, terms).clip(1e-100))[
-        :, None, None
-    ]
-    flat = terms.reshape(-1, contrasts.m)
-    weights = np.linalg.eigvalsh(flat @ flat.T)
-    return evaluate, WeightedChiSquare(weights[weights > 1e-9 * weights[-1]]) if weights[-1] > 0 else None
+    return evaluate
+
+# %% ../../nbs/location/trace.ipynb #912470cf
+def cross_square(scores: Floats, sets: Labels) -> float:
+    """The sum of the squared inner products of different units' scores, without the bias of centring them in `sets`."""
+    scores = sets.centred(scores)
+    lengths, sizes = np.sum(scores**2, axis=0), sets.sizes
+    scatter = scores @ scores.T if len(scores) < scores.shape[1] else scores.T @ scores
+    own = sets.sums(lengths) ** 2 / np.maximum(sizes - 1, 1)
+    own += sets.sums(sets.centred(lengths) ** 2) * sizes / np.maximum(sizes - 2, 1)
+    return max(float(np.sum(scatter**2) - own.sum()), 0.0)
 
 
-def trace_test(
-    study: Study, scored: Scored, method: str, n_resamples: int, rng: Seed
-) -> tuple[TestResult, Trace]:
-    """The Brunner-Munzel test with no inverse matrix, on the scored block of a study; and how it was prepared."""
-    assert study.groups is not None
-    contrasts, n = Contrasts(Groups(study.design, study.groups)), study.x.n
-    data = Trace(scored, contrasts, wants_limit=method == "asymptotic" and contrasts.rearrangements.is_free)
-    plan = Plan("brunner_munzel_trace", contrasts.rearrangements, method, n_resamples, rng, steps=data.steps)
-    df, limit, cautions = study.x.k * (len(contrasts.counts) - 1), None, []
-    if data.by_forms:
-        evaluate = data.by_matrices()
-    else:
-        evaluate, limit = _by_placements(data, method == "asymptotic" or USUAL_RESAMPLES * data.steps > QUICK)
-        cautions = small_group_caution(data.ranks, contrasts.counts.min())
+def trace_limit(trace: Trace, method: str) -> Law | None:
+    """The large-sample law of the statistic, if it is known and `method` may want it."""
+    contrasts, p = trace.contrasts, trace.block.k
+    moves, width = contrasts.rearrangements, p * len(contrasts.weights)
+    is_wanted = method == "asymptotic" or (not trace.by_forms and USUAL_RESAMPLES * trace.steps > QUICK)
+    if not (is_wanted and moves.is_free) or width > MOST_LIMIT_TERMS or width * trace.block.n > LIMIT_NUMBERS:
+        return None
+    terms = trace.terms(contrasts(moves.as_observed)[0])
+    scales = np.sqrt(p * contrasts.weights / np.einsum("gci,gci->g", terms, terms).clip(1e-100))
+    flat = (terms * scales[:, None, None]).reshape(-1, contrasts.m)
+    if not flat.any():
+        return None
+    if trace.is_standardized:
+        weights = np.linalg.eigvalsh(flat @ flat.T)
+        return WeightedChiSquare(weights[weights > 1e-9 * weights[-1]])
+    groups = Labels.of(moves.observed)
+    variance, third = 2 * cross_square(flat, groups), sign_flip_moments(compressed(groups.centred(flat)))[2]
+    # No sum of squares of normal variables is less skewed than the chi-square of its mean and variance.
+    return Pearson3(trace.df, variance, max(third, 2 * variance**2 / trace.df))
+
+
+def trace_test(study: Study, trace: Trace, method: str, n_resamples: int, rng: Seed) -> TestResult:
+    """The Brunner-Munzel test with no inverse matrix."""
+    contrasts, n = trace.contrasts, study.x.n
+    plan = Plan("brunner_munzel_trace", contrasts.rearrangements, method, n_resamples, rng, steps=trace.steps)
     statistic = Statistic(
-        evaluate=evaluate, df=df, limit=limit, effect_name="statistic / n", effect_size=0.0, chance=df / n,
-        effect_matrix=None, effect_labels=(study.x.labels, ()), notes=list(study.notes), cautions=cautions,
+        evaluate=trace.evaluator(), df=trace.df, limit=trace_limit(trace, method), effect_name="statistic / n",
+        effect_size=0.0, chance=trace.df / n, effect_matrix=None, effect_labels=(study.x.labels, ()),
+        notes=list(study.notes), cautions=small_group_caution(trace.ranks, contrasts.counts.min()),
     )  # fmt: skip
     result = refer(statistic, plan, study.x)
-    return replace(result, effect_size=result.statistic / n), data
+    return replace(result, effect_size=result.statistic / n)

@@ -106,9 +106,10 @@ def test_a_trend_is_spearmans_test(name):
     ("n", "k", "groups", "key"),
     [
         (40, 2, 0, "signed_rank"),
-        (12, 9, 0, "column_signed_rank"),
+        (12, 9, 0, "combined_signed_rank"),
         (40, 2, 2, "brunner_munzel"),
-        (24, 60, 3, "brunner_munzel_trace"),
+        (24, 60, 3, "combined_shift"),
+        (24, 1, 3, "brunner_munzel_trace"),
     ],
 )
 def test_the_choice_ignores_the_effect(n, k, groups, key):

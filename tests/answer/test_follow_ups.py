@@ -47,8 +47,9 @@ def test_a_slow_table_of_groups_refers_each_column_to_its_limit(monkeypatch):
     for module in (pvalues, step_down):
         monkeypatch.setattr(module, "QUICK", 1e3)
     statistics = plain_location.column_statistics(x, groups, Design(210), rearranged=False)[0]
-    expected = np.maximum(holm(stats.chi2.sf(statistics, 2)), answer.pvalue)
-    assert answer.by_column().sort_values("column")["pvalue"].to_numpy() == pytest.approx(expected)
+    df = plain_location.cautious_df(groups)  # of an F law, which the table's chi-square scale is near
+    expected = np.maximum(holm(stats.f.sf(statistics, 2, df)), answer.pvalue)
+    assert answer.by_column().sort_values("column")["pvalue"].to_numpy() == pytest.approx(expected, rel=0.02)
 
 
 @pytest.mark.parametrize(

@@ -91,11 +91,13 @@ def test_both_ways_to_the_trace_statistic_follow_its_definition(n_strata, size):
     rng = np.random.default_rng(size)
     clusters = np.repeat(range(18), rng.integers(1, size + 1, 18))
     x, groups, strata = heavy(0, len(clusters), 30).round(), clusters % 3, clusters * n_strata // 18
-    result = mi.location_test(x, groups, strata=strata, clusters=clusters, n_resamples=9)
-    assert result.statistic == pytest.approx(trace_by_definition(x, groups, strata, clusters))
     study = read_study("raise", x=x, groups=groups, strata=strata, clusters=clusters)
-    data = trace.Trace(Scored(study.x, study.design), Contrasts(Groups(study.design, study.groups)), True)
-    swept = trace._by_placements(data, False)[0](data.contrasts.rearrangements.as_observed)
+    data = trace.Trace(Scored(study.x, study.design), Contrasts(Groups(study.design, study.groups)), False)
+    formed, swept = (
+        way(data)(data.contrasts.rearrangements.as_observed)
+        for way in (trace._by_matrices, trace._by_placements)
+    )
+    assert formed[0] == pytest.approx(trace_by_definition(x, groups, strata, clusters))
     assert swept[0] == pytest.approx(trace_by_definition(x, groups, strata, clusters, overlap=False))
 
 
