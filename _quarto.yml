@@ -72,6 +72,10 @@ website:
           - answer/location.ipynb
           - answer/study.ipynb
           - answer/follow_ups.ipynb
+      - section: Models
+        contents:
+          - model/chapter.ipynb
+          - model/study.ipynb
       - section: Efficiency and power
         contents:
           - efficiency/distributions.ipynb

@@ -52,6 +52,13 @@ class Layout(NamedTuple):
         """The degrees of freedom that the strata and the nuisance leave."""
         return len(self.strata.codes) - len(self.strata) - len(self.nuisance)
 
+    @property
+    def kept(self) -> float:
+        """The share of a unit's variance that is left once strata are centred: about a half, if they are pairs."""
+        if len(self.units) == len(self.strata):  # a unit is not compared with others of its stratum
+            return 1.0
+        return 1 - (len(self.strata) - 1) / len(self.units)
+
 # %% ../../nbs/design/model_terms.ipynb #3f5ee702
 class _Clusters:
     """The two layouts of a design, for one term."""

@@ -50,6 +50,11 @@ class Nuisance:
         first = along_centre - self._along_centre(along_centre) / 2
         return np.vstack([first, centred - centred @ self.basis.T @ self.basis / 2])
 
+    def kept(self, basis: Floats) -> float:
+        """The mean share of a basis's squared length that is left, if its units are flipped and the nuisance removed."""
+        lost = sum(np.sum(self.layout.units.sums(basis * row) ** 2) for row in self.directions)
+        return max(1 - float(lost) / len(basis), 1e-9)
+
     def bases(self, table: Floats, labels: Array) -> Floats:
         """For each row of labels, an orthonormal basis of what is left of the unweighted table[:, labels]."""
         strata, table = self.layout.strata, np.ascontiguousarray(table)
@@ -178,7 +183,7 @@ class Hollowed:
 
     def __init__(self, products: Products, blocks: Blocks, nuisance: Nuisance) -> None:
         self.products, self.blocks, self.own = products, blocks, products.entries(blocks)
-        self.fitted = blocks.fitted(self.own, nuisance)
+        self.fitted, self.kept = blocks.fitted(self.own, nuisance), nuisance.layout.kept
         self.trace, square, self.cost = products.sizes()
         self.rounding = 1e-16 * (self.trace / len(nuisance.roots)) ** 2 + 1e-300
         self.square = max(square - float(self.fitted @ self.own), 1e-9 * square, 1e-300)  # once hollowed
@@ -194,4 +199,4 @@ class Hollowed:
         count, df, n = bases.shape
         own, scales = own_sums(bases, self.fitted, self.own, self.blocks.edges)
         totals = self.products.forms(bases.reshape(-1, n)).reshape(count, df).sum(axis=1)
-        return totals - own, np.sqrt(df * (np.abs(scales) + self.rounding))
+        return totals - own, np.sqrt(df * (np.abs(scales) + self.rounding)) / self.kept

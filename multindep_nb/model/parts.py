@@ -16,7 +16,7 @@ from scipy import special
 from ..core.names import Floats
 from ..core.results import Law
 from ..kernels.terms import column_scales
-from .hollow import PRODUCT_SPEED, Blocks, Hollowed
+from .hollow import PRODUCT_SPEED, Blocks, Hollowed, Nuisance
 from .residuals import Scored
 from ..null.moments import Pearson3
 from ..null.parts import joined
@@ -28,9 +28,9 @@ __all__ = ['PART_WEIGHTS', 'SingleColumns', 'TermStatistic', 'flip_curve']
 class SingleColumns:
     """The ratio of each of p x n columns of scores, for a term whose observed basis is `basis`."""
 
-    def __init__(self, columns: Floats, blocks: Blocks, basis: Floats) -> None:
+    def __init__(self, columns: Floats, blocks: Blocks, basis: Floats, nuisance: Nuisance) -> None:
         self.rows, self.blocks, self.basis = np.ascontiguousarray(columns.T), blocks, basis
-        self.squares = self.rows**2
+        self.squares, self.nuisance = self.rows**2, nuisance
         self.rounding = 1e-12 * self.squares.mean(axis=0) + 1e-300
         self.observed_scales = self._scales(basis[None])[0]
 
@@ -41,7 +41,7 @@ class SingleColumns:
         else:
             scales = column_scales(bases.reshape(-1, n), self.rows, self.blocks.edges)
             scales = scales.reshape(count, df, self.rows.shape[1]).sum(axis=1)
-        return np.asarray(scales + self.rounding)
+        return np.asarray((scales + self.rounding) / self.nuisance.layout.kept)
 
     def ratios(self, bases: Floats, flipped: bool) -> Floats:
         """A row of ratios for each of a batch of bases."""
@@ -52,17 +52,18 @@ class SingleColumns:
         return np.asarray(np.einsum("bac,bac->bc", sums, sums) / scales)
 
     @cached_property
-    def _cumulants(self) -> tuple[Floats, Floats]:
-        """For each column, the sums of the squares and of the cubes of its weights."""
+    def _power_sums(self) -> list[Floats]:
+        """For each column, the sums of its weights, of their squares and of their cubes."""
         shares = (self.blocks.units.sums(self.basis * column) for column in self.rows.T)
-        weights = np.linalg.eigvalsh([each @ each.T for each in shares]) / self.observed_scales[:, None]
-        return np.sum(weights**2, axis=1) + 1e-30, np.sum(weights**3, axis=1) + 1e-45
+        scales = self.observed_scales[:, None] * self.nuisance.kept(self.basis)
+        weights = np.maximum(np.linalg.eigvalsh([each @ each.T for each in shares]) / scales, 1e-15)
+        return [np.sum(weights**power, axis=1) for power in (1, 2, 3)]
 
     def tails(self, ratios: Floats | float) -> Floats:
         """The large-sample chance that each column reaches its ratio."""
-        second, third = self._cumulants
+        mean, second, third = self._power_sums
         df = second**3 / third**2
-        return np.asarray(special.chdtrc(df, np.maximum(df + (ratios - 1) * np.sqrt(df / second), 0)))
+        return np.asarray(special.chdtrc(df, np.maximum(df + (ratios - mean) * np.sqrt(df / second), 0)))
 
 # %% ../../nbs/model/parts.ipynb #898f56ed
 def _log_tails(ratios: Floats, df: float) -> Floats:
@@ -100,7 +101,7 @@ class TermStatistic:
         self.basis = self.nuisance.bases(layout.columns, self.rows[None])[0]
         self.sums = [Hollowed(products, self.blocks, self.nuisance) for products in scored.products]
         self.varies = np.asarray(scored.columns.any(axis=1))
-        self.columns = SingleColumns(scored.columns[self.varies], self.blocks, self.basis)
+        self.columns = SingleColumns(scored.columns[self.varies], self.blocks, self.basis, self.nuisance)
         self.allowance = math.sqrt(1 + len(layout.nuisance) / layout.free)
 
     @property
@@ -135,9 +136,8 @@ class TermStatistic:
 def _sum_curve(statistic: TermStatistic, part: Hollowed) -> Pearson3:
     basis, units = statistic.basis, statistic.blocks.units
     variance, third = part.products.flip_moments(basis, units)
-    lost = sum(np.sum(units.sums(basis * row) ** 2) for row in statistic.nuisance.directions) / statistic.df
-    scale = statistic.allowance * math.sqrt(part.square / part.square_between) / max(1 - lost, 1e-9)
-    scale /= part.sums(basis[None])[1][0]
+    scale = statistic.allowance * math.sqrt(part.square / part.square_between)
+    scale /= statistic.nuisance.kept(basis) * part.sums(basis[None])[1][0]
     if variance <= 0:
         return Pearson3(1.0, 0.0, 0.0)
     return Pearson3(1.0, variance * scale**2, third * scale**3)

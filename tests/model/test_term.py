@@ -104,6 +104,7 @@ class Plain:
         n, r, p = len(z), data.nuisance.shape[1], data.x.shape[1]
         free, self.same = n - np.linalg.matrix_rank(z), self.units @ self.units.T > 0
         self.allowance, w = np.sqrt(1 + r / free), np.ones(n)
+        self.kept = 1 if clustered else 1 - (len(np.unique(data.strata)) - 1) / n
         while True:
             scorer = w[:, None] * (np.eye(n) - z @ np.linalg.pinv(z.T * w @ z) @ z.T * w)
             scores = scorer @ data.x / np.sqrt(np.mean((scorer @ data.x) ** 2, axis=0))
@@ -134,14 +135,14 @@ class Plain:
 
     def ratios(self, basis, flipped=False):
         scales = np.minimum(self.scales(basis), self.scales(self.basis)) if flipped else self.scales(basis)
-        return np.sum((basis.T @ self.scores) ** 2, axis=0) / scales
+        return self.kept * np.sum((basis.T @ self.scores) ** 2, axis=0) / scales
 
     def statistic(self, basis, flipped=False):
         ratios, dfs = [], []
         for gram, hollowed in zip(self.grams, self.hollowed, strict=True):
             own = [basis.T @ (gram * np.outer(unit, unit)) @ basis for unit in self.units.T]
             scale = sum(np.sum(a * b) for a, b in itertools.permutations(own, 2))
-            excess = np.sum(basis @ basis.T * hollowed) / np.sqrt(self.df * scale)
+            excess = self.kept * np.sum(basis @ basis.T * hollowed) / np.sqrt(self.df * scale)
             ratios.append(1 + excess * (self.allowance if flipped and excess > 0 else 1))
             dimensions = (np.trace(gram) ** 2 - np.sum(gram[self.same] ** 2)) / np.sum(hollowed**2)
             dfs.append(self.df * max(dimensions, 1))
@@ -297,12 +298,20 @@ def test_the_method_chooses_only_the_reference(p, metric):
 
 
 @pytest.mark.parametrize(
-    ("design", "p", "metric"), [("pairs", 1, None), ("within", 3, None), ("rows", 4, "cityblock")]
+    ("design", "p", "metric"),
+    [("pairs", 1, None), ("pairs", 3, None), ("within", 3, None), ("rows", 4, "cityblock")],
 )
 def test_the_curve_is_near_the_rearrangements_of_a_large_sample(design, p, metric):
     data = drawn(design, p, metric, n=600)
     curve, draws = (data.fit(method, 4999).result().law for method in ("moments", "permutation"))
     assert draws.kinds[0].sf(curve.isf(0.05)) == pytest.approx(0.05, abs=0.012)
+
+
+@pytest.mark.parametrize("design", ["strata", "pairs", "within"])
+def test_the_columns_curves_are_near_their_rearrangements(design):
+    data = drawn(design, 6, n=600)
+    curves, draws = (data.fit(method, 1999).by_column()[1].raw for method in ("moments", "permutation"))
+    assert curves == pytest.approx(draws, abs=0.06)
 
 
 def trial_with_dropouts(seed, subjects=40):
