@@ -76,7 +76,7 @@ def as_frame(data: Any) -> pd.DataFrame:
             f"data must be a frame, or a dict of the columns that the formula names, not {type(data).__name__}"
         )
     try:
-        return pd.DataFrame(data)
+        return pd.DataFrame(data).rename(columns=str)
     except ValueError as error:
         raise InputError(f"the columns of data do not make a table: {error}") from None
 
@@ -97,6 +97,9 @@ def column(frame: pd.DataFrame, name: str, asker: str) -> pd.Series[Any]:
 
 # %% ../../nbs/design/formula.ipynb #d8bb20cc
 FEW_CODES = range(3, 11)  # distinct values; two make no difference to the test, and more are seldom codes
+
+
+_DECIMAL = re.compile(r"\s*[-+]?\d*\.?\d+([eE][-+]?\d+)?\s*")
 
 
 def _natural(name: str) -> list[str | float]:
@@ -126,6 +129,16 @@ def tidied(values: pd.Series[Any]) -> tuple[pd.Series[Any], list[str]]:
     labels, notes = read_labels(None, len(values), values, name, "omit")
     present = [labels.names[code] for code in np.unique(labels.codes) if code >= 0]
     is_declared = isinstance(values.dtype, pd.CategoricalDtype)
+    if (
+        not is_declared
+        and len(present) > max(FEW_CODES)
+        and all(_DECIMAL.fullmatch(level) for level in present)
+        and any("." in level for level in present)
+    ):
+        raise InputError(
+            f"the formula's column {name!r} holds numbers as text, so each would be a level of a factor; convert it "
+            "with astype(float), or with astype('category') if they are labels"
+        )
     order = [level for level in map(str, values.cat.categories) if level in present] if is_declared else []
     order = order if set(order) == set(present) else sorted(present, key=_natural)
     names = np.array([*labels.names, None], object)[labels.codes]

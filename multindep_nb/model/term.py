@@ -49,7 +49,7 @@ def _notes(statistic: TermStatistic, term: ModelTerm) -> list[str]:
     if lost > 1 - 1e-6:
         raise InputError(
             f"its effect rests on single {term.unit}s, and cannot be told from their own noise; every level "
-            f"needs at least two {term.unit}s, so merge levels or leave the term out"
+            f"needs at least two {term.unit}s, so merge levels or leave the term out; in a measurement, look for a wild value"
         )
     if statistic.df < FEW_CARRIERS * lost - 1e-6:
         notes.append(

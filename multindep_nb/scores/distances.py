@@ -32,7 +32,9 @@ def _check_size(n: int) -> None:
     if n > MAX_ROWS:
         raise LimitError(
             f"a distance matrix of {n:,} rows would take {8 * n * n / 1e9:.1f} GB, past the limit of "
-            f"{MAX_ROWS:,} rows; " + function("independence_test", "location_test") + " takes any number"
+            f"{MAX_ROWS:,} rows; "
+            + function("independence_test", "location_test")
+            + " takes any number, if no metric is given"
         )
 
 

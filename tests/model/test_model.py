@@ -229,6 +229,7 @@ def test_codes_and_nesting_get_a_note_whose_advice_works():
 
 ODD = DATA.assign(
     twin=DATA["a"],
+    text=DATA["age"].astype(str),
     row=np.arange(len(X)),
     one=1,
     gap=DATA["age"].where(DATA.index != 4),
@@ -251,6 +252,7 @@ ODD = DATA.assign(
         ("log(row)", {}, "undefined in row 0"),
         ("age ~ a", {}, "only the terms that follow"),
         ("a + (1 | b)", {}, "formula"),
+        ("text", {}, "'text' holds numbers as text"),
         ("0 + a", {}, "intercept"),
         ("1", {}, "no term"),
     ],
