@@ -163,6 +163,7 @@ website:
               - design/rearrangements.ipynb
               - design/terms.ipynb
               - design/model_terms.ipynb
+              - design/layers.ipynb
               - design/units.ipynb
           - section: Behind the tests
             contents:
@@ -181,6 +182,7 @@ website:
               - scores/trend.ipynb
               - null/parts.ipynb
               - null/step_down.ipynb
+              - independence/references.ipynb
               - independence/combined.ipynb
               - independence/columns.ipynb
               - independence/strength.ipynb
@@ -219,6 +221,7 @@ website:
               - kernels/rearrange.ipynb
               - kernels/matrices.ipynb
               - kernels/terms.ipynb
+              - kernels/layers.ipynb
               - estimators/pairs.ipynb
           - section: Behind the power functions
             contents:

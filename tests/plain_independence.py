@@ -5,11 +5,22 @@ A function that returns statistics returns one for every rearrangement, with the
 
 import numpy as np
 import plain
-from plain_design import TIE, averager, flips, is_coarse, left_by, orders, unit, whitened
+from plain_design import (
+    TIE,
+    averager,
+    flips,
+    indicators,
+    is_coarse,
+    left_by,
+    orders,
+    pvalue,
+    step_down,
+    unit,
+    weighted_fit,
+    whitened,
+)
 from scipy import linalg, optimize, stats
 from scipy.spatial.distance import cdist
-
-WEIGHTS = np.array([0.5, 0.05, 0.2, 0.07, 0.1, 0.08])
 
 
 def rank_scores(x, design):
@@ -26,13 +37,7 @@ def is_wide(x, design):
     return x.shape[1] > 1 and design.free_rows < 4 * x.shape[1]
 
 
-def trend_scores(x, design, insist=False):
-    """Spatial ranks, or the ranks of the columns if those are too tied, or too many and we do not insist."""
-    if x.shape[1] == 1 or (is_wide(x, design) and not insist):
-        return rank_scores(x, design)
-    if np.mean(x == np.median(x, axis=0), axis=0).max() > 0.5:
-        return whitened(rank_scores(x, design))
-
+def spatial_scores(x, design):
     weights = design.compared(design.has_large_strata)
 
     def sums(z):
@@ -43,76 +48,121 @@ def trend_scores(x, design, insist=False):
     return whitened(scores) if design.has_covariates else scores / np.sqrt(np.mean(scores**2))
 
 
-def split(scores, design):
-    """The clusters' means, each divided by its standard deviation, above the rows' deviations from them."""
-    sizes, levels = np.bincount(design.clusters), design.cluster_means @ design.levels
-    means = design.cluster_means @ scores
-    deviations = scores - means[design.clusters]
-    between_df, within_df = len(sizes) - levels.shape[1], design.n - len(sizes)
-    within = np.sum(deviations**2) / within_df
-    between = max(np.sum(left_by(levels, means) ** 2) / between_df - np.mean(within / sizes), 0)
-    scales = np.sqrt(between + within / sizes)[:, None]
-    means = left_by(levels, left_by(levels / scales, means / scales))
-    # Sums of squares in this ratio give the two sums of products one variance.
-    shares = np.sqrt([between_df, within_df * min(within_df / between_df, 1)])
-    lengths = np.sqrt(shares / shares.sum()) * np.linalg.norm(scores)
-    return np.vstack(
-        [means / linalg.norm(means) * lengths[0], deviations / linalg.norm(deviations) * lengths[1]]
-    )
+def trend_scores(x, design, insist=False):
+    """Spatial ranks, or whitened ranks if tied; on few rows, unless we insist, ranks whitened in part."""
+    ranks, p, rows = rank_scores(x, design), x.shape[1], design.free_rows
+    is_tied = np.mean(x == np.median(x, axis=0), axis=0).max() > 0.5
+    is_tied |= design.has_covariates and any(map(is_coarse, x.T))
+    if p == 1:
+        return ranks
+    if insist or not is_wide(x, design):
+        return whitened(ranks) if is_tied else spatial_scores(x, design)
+    ridge = (4 * p / rows - 1) ** 2 / 25
+    scores = ranks @ linalg.inv(linalg.cholesky(ranks.T @ ranks / design.n + ridge * np.eye(p)))
+    scores /= np.sqrt(np.mean(scores**2))
+    if is_tied or rows <= 2 * (p + 1):
+        return scores
+    share = (rows - 2 * (p + 1)) / (4 * p - 2 * (p + 1))
+    return np.hstack([share**0.5 * spatial_scores(x, design), (1 - share) ** 0.5 * scores])
 
 
-def is_split(design):
-    """Whether exchanges of equal clusters would keep under three quarters of their freedom to move."""
+def plain_scores(x, design):
+    return rank_scores(x, design) if is_wide(x, design) else trend_scores(x, design)
+
+
+def roundness(x, y, design):
+    return min(design.free_rows / (4 * z.shape[1]) if is_wide(z, design) else 1 for z in (x, y))
+
+
+def is_exact(design):
+    """Whether there are no covariates, and exchanges of equal clusters keep 3/4 of their freedom."""
     kinds = set(zip(design.cluster_strata, np.bincount(design.clusters), strict=True))
     m = len(design.cluster_strata)
-    return m - len(kinds) < 0.75 * (m - design.levels.shape[1])
+    return not design.has_covariates and m - len(kinds) >= 0.75 * (m - design.levels.shape[1])
 
 
-def pairings(a, b, design, flipped):
-    """The scores a, every rearrangement of b, and the sets of their rows that are fitted apart.
+class Layers:
+    """The clusters' means above the rows' deviations from them, under every flip or every permutation."""
 
-    Each set comes with its covariates, and the degrees of freedom that it has lost already.
-    """
-    z, n_strata = np.linalg.qr(left_by(design.levels, design.given)).Q, design.levels.shape[1]
-    if flipped:
-        return a, flips(design.n)[:, :, None] * b, [(slice(None), design.nuisance, 0)]
-    if not is_split(design):
-        return a, b[design.exchanges()], [(slice(None), z, n_strata)]
-    a, b, m = split(a, design), split(b, design), len(design.cluster_strata)
-    signs = flips(m)[(flips(m)[:, np.bincount(design.clusters) == 1] == 1).all(axis=1)]
-    moved = [
-        np.vstack([b[order], b[m:] * sign[design.clusters, None]])
-        for order in orders(design.cluster_strata)
-        for sign in signs
-    ]
-    z = split(z, design) if design.has_covariates else np.zeros((len(a), 0))
-    return a, np.array(moved), [(slice(m), z[:m], n_strata), (slice(m, None), z[m:], m)]
+    def __init__(self, design, flipped):
+        self.design, self.flipped, sizes = design, flipped, np.bincount(design.clusters)
+        self.m, inner = len(sizes), sizes[design.clusters] > 1
+        deviations = (np.eye(design.n) - design.cluster_means[design.clusters])[inner]
+        others = sizes[design.clusters][inner, None] - 1
+        self.stack = np.vstack([design.cluster_means, deviations / others**0.25])
+        self.units = np.append(np.arange(self.m), design.clusters[inner])
+        self.strata = np.append(design.cluster_strata, self.m + design.clusters[inner])
+        self.layers = [np.arange(len(self.units)) < self.m, np.arange(len(self.units)) >= self.m]
+        z = self.stack @ design.given
+        self.nuisance = np.hstack([indicators(self.strata), *(z * rows[:, None] for rows in self.layers)])
+        between, within = (
+            rows.sum() - np.linalg.matrix_rank(self.nuisance * rows[:, None]) for rows in self.layers
+        )
+        shares = np.array([1, min(within / between, 1)])
+        self.squares = np.sqrt([between, within] * shares / shares.sum())
+
+    def refitted(self, values, axis):
+        values = left_by(self.nuisance, values)
+        for rows, target in zip(self.layers, self.squares, strict=True):
+            squares = np.sum(values[..., rows, :] ** 2, axis=axis, keepdims=True)
+            values[..., rows, :] *= np.sqrt(target / np.where(squares > 1e-16, squares, np.inf))
+        return values
+
+    def observed(self, scores, axis):
+        values, z = left_by(self.nuisance, self.stack @ scores), linalg.orth(self.nuisance[: self.m])
+        means, weights = values[: self.m].copy(), np.ones(self.m)
+        for _ in range(8 if self.design.has_clusters else 0):
+            residuals = means - z @ weighted_fit(z, means, weights)
+            values[: self.m], lengths = weights[:, None] * residuals, np.sum(residuals**2, axis=1)
+            weights = 1 / np.sqrt(1 + lengths / np.median(lengths))
+        return self.refitted(values, axis)
+
+    def pairings(self, a, b, axis):
+        """The wider block as it was observed, and every rearrangement of the other."""
+        a, b = self.observed(a, axis), self.observed(b, axis)
+        moved = flips(self.m)[:, self.units, None] * b if self.flipped else b[orders(self.strata)]
+        return a, self.refitted(moved, axis)
+
+    def summed(self, a, b):
+        a, moved = self.pairings(*((a, b) if a.shape[1] >= b.shape[1] else (b, a)), (-2, -1))
+        left = left_by(self.nuisance, np.eye(len(a)))
+        own = np.linalg.lstsq(left**2, np.sum(a**2, axis=1), rcond=1e-10)[0]
+        return np.einsum("ij,ric,rjc->r", a @ a.T - left * own @ left, moved, moved, optimize=True)
+
+    def singles(self, a, b):
+        if a.shape[1] < b.shape[1]:
+            return self.singles(b, a).transpose(0, 2, 1)
+        a, moved = self.pairings(a, b, -2)
+        return (a.T @ moved) ** 2
 
 
-def products_and_sizes(a, b, design, flipped):
-    """With the covariates regressed out again: a' b, and the sums of squares of the columns of a and of b."""
-    a, moved, sets = pairings(a, b, design, flipped)
-    a, variances = a.copy(), np.ones(len(a))
-    for rows, z, lost in sets if design.has_covariates else []:
-        a[rows], moved[:, rows] = left_by(z, a[rows]), left_by(z, moved[:, rows])
-        variances[rows] = np.sum(a[rows] ** 2) / (len(z) - lost - z.shape[1])
-    return a.T @ moved, np.sum(a**2, axis=0), variances / variances.mean() @ moved**2
+class Exchanges:
+    """Every exact rearrangement."""
+
+    def __init__(self, design):
+        self.every = design.exchanges()
+
+    def singles(self, a, b):
+        return (a.T @ b[self.every]) ** 2 / len(a)
+
+    def summed(self, a, b):
+        return self.singles(a, b).sum(axis=(1, 2))
 
 
-def is_flipped(x, y, design):
-    coarse = any(map(is_coarse, x.T)) and any(map(is_coarse, y.T))
-    return coarse and design.has_covariates and not (design.has_strata or design.has_clusters)
+def references(design):
+    return [Exchanges(design)] if is_exact(design) else [Layers(design, True), Layers(design, False)]
 
 
-def trend_statistics(x, y, design, alone=False):
-    """Tested `alone`, the trend is Spearman's statistic wherever each block has 2 (p + 1) rows."""
-    insist = alone and not design.has_covariates and design.free_rows >= 2 * max(x.shape[1], y.shape[1]) + 2
+def is_spearman(x, y, design):
+    """Whether a trend alone gets Spearman's test."""
+    widest = max(x.shape[1], y.shape[1])
+    return is_exact(design) and (widest == 1 or design.free_rows >= 2 * (widest + 1))
+
+
+def trend_statistics(x, y, design, insist=False):
+    """Spearman's statistic under exact rearrangements, standardized if there are strata."""
     a, b = trend_scores(x, design, insist), trend_scores(y, design, insist)
-    products, a_sizes, b_sizes = products_and_sizes(a, b, design, is_flipped(x, y, design))
-    sums = products.reshape(len(products), -1)
-    if design.has_covariates:
-        squared_correlation = np.sum(sums**2, axis=1) / (a_sizes.sum() * b_sizes.sum(axis=1))
-        return (design.free_rows - 1) * sums.shape[1] * squared_correlation
+    sums = (a.T @ b[design.exchanges()]).reshape(-1, a.shape[1] * b.shape[1])
     if design.has_strata and not design.has_clusters:
         standardized = np.sum(sums @ np.linalg.pinv(sums.T @ sums / len(sums), 1e-10) * sums, axis=1)
         if np.ptp(standardized) > 1e-6:
@@ -121,7 +171,7 @@ def trend_statistics(x, y, design, alone=False):
 
 
 def radius_scores(x, design):
-    lengths = np.linalg.norm(trend_scores(x, design), axis=1).round(8)
+    lengths = np.linalg.norm(plain_scores(x, design), axis=1).round(8)
     return unit(left_by(design.levels, stats.rankdata(lengths)[:, None]))
 
 
@@ -130,46 +180,62 @@ def closeness(scores):
     return np.exp(-3 * distances / distances.mean())
 
 
-def parts(x, y, design):
-    """The six statistics of the combined test, as columns."""
-    every, n = design.exchanges(), design.n
+def parts(x, y, design, reference, trend_only=False):
+    """The weight and the statistics of each part that the design allows."""
 
     def largest(a, b):
-        return np.max((a.T @ b[every]) ** 2, axis=(1, 2)) / n
+        return reference.singles(a, b).max(axis=(1, 2))
 
-    a, b = rank_scores(x, design), rank_scores(y, design)
+    a, b, share = rank_scores(x, design), rank_scores(y, design), roundness(x, y, design)
+    if is_exact(design):
+        found = [(0.5 * share, trend_statistics(x, y, design))]
+    else:
+        found = [(0.5 * share, reference.summed(trend_scores(x, design), trend_scores(y, design)))]
+    found.append((0.05, largest(a, b)))
+    if share < 1:
+        found.append((0.5 * (1 - share), reference.summed(plain_scores(x, design), plain_scores(y, design))))
+    if trend_only or design.has_covariates:
+        return found
     a_squares, b_squares = square_scores(a, design), square_scores(b, design)
+    found.append((0.2, np.maximum(largest(a, b_squares), largest(a_squares, b))))
+    if not is_exact(design):
+        return found
     g, h = (left_by(design.levels, left_by(design.levels, closeness(ranks)).T) for ranks in (a, b))
-    return np.column_stack(
-        [
-            trend_statistics(x, y, design),
-            largest(a, b),
-            np.maximum(largest(a, b_squares), largest(a_squares, b)),
-            largest(a_squares, b_squares),
-            largest(radius_scores(x, design), radius_scores(y, design)),
-            np.sum(g * h[every[:, :, None], every[:, None]], axis=(1, 2)),
-        ]
-    )
+    return [
+        *found,
+        (0.07, largest(a_squares, b_squares)),
+        (0.1, largest(radius_scores(x, design), radius_scores(y, design))),
+        (0.08, np.sum(g * h[reference.every[:, :, None], reference.every[:, None]], axis=(1, 2))),
+    ]
 
 
-def joined(statistics):
-    """The score of each rearrangement, from its row of the six statistics."""
-    total = 0
-    for weight, values in zip(WEIGHTS, statistics.T, strict=True):
+def joint_scores(x, y, design, trend_only=False):
+    """The joined score of every rearrangement, under the reference that gives the larger p-value."""
+    return max((joined(parts(x, y, design, each, trend_only)) for each in references(design)), key=pvalue)
+
+
+def joined(found):
+    """The score of each rearrangement, from the weights and the statistics of the parts."""
+    total, weights = 0, sum(weight for weight, _ in found)
+    for weight, values in found:
         falling = np.sort(values)[::-1]
-        pvalues = np.searchsorted(-falling, -values * (1 - TIE) + 1e-12, "right") / len(values)
+        pvalues = np.searchsorted(-falling, -values + TIE * np.maximum(np.abs(values), 1e-3), "right") / len(
+            values
+        )
         tenth = falling[1 : 2 + len(values) // 10]
         excess = max(np.mean(tenth - tenth[-1]), falling[1:].std() / 2)
         pvalues[values.argmax()] *= np.exp(-(falling[0] - falling[1]) / excess)
-        total = total + weight / pvalues
+        total = total + weight / weights / pvalues
     return np.log10(total)
 
 
-def simes_pvalue(statistics, p, q):
+def simes_pvalue(found, p, q):
     """The p-value from curves: three moments for each sum, and Sidak's bound for each largest correlation."""
-    own = np.array([stats.pearson3(stats.skew(t), t.mean(), t.std()).sf(t[0]) for t in statistics.T])
-    own[1:4] = 1 - stats.chi2(1).cdf(statistics[0, 1:4]) ** (p * q * np.array([1, 2, 1]))
-    return min(level / WEIGHTS[own <= level].sum() for level in own)
+    weights, statistics = map(np.array, zip(*found, strict=True))
+    own = np.array([stats.pearson3(max(stats.skew(t), 1e-4), t.mean(), t.std()).sf(t[0]) for t in statistics])
+    searches = [1, -4, -3]
+    own[searches] = 1 - stats.chi2(1).cdf(statistics[searches, 0]) ** (p * q * np.array([1, 2, 1]))
+    return min(level / weights[own <= level].sum() for level in own)
 
 
 def pattern_scores(x, design):
@@ -177,13 +243,15 @@ def pattern_scores(x, design):
     return np.hstack([ranks, square_scores(ranks, design)])
 
 
-def pair_statistics(x, y, design, scores=rank_scores):
-    """The squared correlation of each column of x with each of y: the largest, if there are several."""
-    a, b = scores(x, design), scores(y, design)
-    products, a_sizes, b_sizes = products_and_sizes(a, b, design, is_flipped(x, y, design))
-    squares = products**2 / (a_sizes[:, None] * b_sizes[:, None])
-    (p, q), count = (x.shape[1], y.shape[1]), len(squares)
-    return squares.reshape(count, len(a.T) // p, p, len(b.T) // q, q).max(axis=(1, 3)).reshape(count, p * q)
+def pair_pvalues(x, y, design, scores=rank_scores):
+    """The step-down p-value of each column of x with each of y, by its largest squared correlation."""
+    a, b, p, q = scores(x, design), scores(y, design), x.shape[1], y.shape[1]
+    found = []
+    for reference in references(design):
+        squares = reference.singles(a, b).reshape(-1, len(a.T) // p, p, len(b.T) // q, q)
+        statistics = squares.max(axis=(1, 3)).reshape(-1, p * q)
+        found.append(step_down(statistics[0], statistics))
+    return np.max(found, axis=0)
 
 
 def u_centred(matrix, design):

@@ -28,7 +28,8 @@ from multindep_nb.core.rules import (
 from ..design.fit import set_aside
 from ..design.study import read_study
 from ..design.terms import Partner
-from ..independence.combined import combined_test, trend_test
+from ..independence.columns import bend_name
+from ..independence.combined import relation_test
 from ..null.pvalues import Options
 from ..scores.columns import Scored
 from ..scores.trend import Trend, trend_scores
@@ -40,27 +41,45 @@ __all__ = ['FINDINGS', 'independence_test']
 FINDINGS = {
     "trend": "a trend between {} and {}",
     "curve": "a curved relation between {} and {}",
+    "changing spread": "a changing spread between {} and {}: one varies more where the other is high, or where it is low",
     "shared spread": "shared spread between {} and {}: how far a row lies from the centre in one is related to how far it lies in the other",
     "other": "a relation between {} and {} that is no simple trend, curve or shared spread",
 }
 
 
-def _kind(kinds: list[str], pvalues: Floats) -> str:
+def _kind(kinds: list[str], evidence: Floats) -> str:
     """The simplest of the parts' kinds whose evidence is near that of the strongest part."""
-    evidence, is_other = -np.log(pvalues), np.array(kinds) == "other"
+    evidence, is_other = evidence.copy(), np.array(kinds) == "other"
     evidence[is_other] = np.minimum(OTHER_SHARE * evidence[is_other], MOST_OTHER_EVIDENCE)
     bar = min(NEAR_SHARE * evidence.max(), OVERWHELMING_SHARE * evidence.max() + NEAR_MARGIN)
     strong = {kind for kind, value in zip(kinds, evidence, strict=True) if value >= bar}
     return next(kind for kind in FINDINGS if kind in strong)
 
 # %% ../../nbs/answer/independence.ipynb #307e062b
-def _reason(x: Trend, y: Trend, aim: str) -> str:
-    obstacles = " and ".join(filter(None, [x.obstacle, y.obstacle]))
-    if obstacles:
-        return f"{aim}, on the ranks of single columns, since {obstacles}."
-    is_sampled = x.columns.block.n > ALL_PAIRS and len(x.scores) * len(y.scores) > 1
-    sampled = f", each among {COMPARISONS} other rows" if is_sampled else ""
-    return f"{aim}, on spatial ranks{sampled}, since both blocks have enough rows for their columns."
+def _aim(term: Partner, trend_only: bool) -> str:
+    """The kinds of relation that are sought."""
+    if trend_only or term.is_linear:
+        return "trends alone"
+    if term.obstacle:
+        return "trends, curves and changing spreads"
+    return "trends, curves, changing or shared spreads and other relations at once"
+
+
+def _reason(x: Trend, y: Trend, term: Partner, trend_only: bool) -> str:
+    """Why the test is what it is."""
+    sentences = [f"It looks for {_aim(term, trend_only)}."]
+    if obstacles := " and ".join(filter(None, [x.obstacle, y.obstacle])):
+        sentences.append(f"It leans on the ranks of single columns, since {obstacles}.")
+    else:
+        sentences.append("It uses spatial ranks, since both blocks have enough rows for their columns.")
+        if x.columns.block.n > ALL_PAIRS and len(x.scores) * len(y.scores) > 1:
+            sentences.append(f"To save time each row is ranked among {COMPARISONS} other rows.")
+    if term.obstacle:
+        sentences.append(
+            f"Shuffling the rows would mislead, since {term.obstacle}; so the p-value is an approximate one that "
+            "allows for this, and for unequal spreads and rare values."
+        )
+    return " ".join(sentences)
 
 # %% ../../nbs/answer/independence.ipynb #eaf8f0a7
 @documented
@@ -72,14 +91,16 @@ def independence_test(
     """Are two sets of measurements related? One p-value, and the kind of relation, for any table.
 
     The test is chosen from the sizes and from each block's own ties and rank. It is robust, ignores the
-    units, and takes any number of rows and columns. Constant columns are set aside.
+    units, and takes any number of rows and columns. Constant columns are set aside. With covariates, or with
+    clusters that differ in size or share a course over their visits, the p-value is approximate. Only trends
+    are then sought, and without covariates curves and changing spreads too.
 
     Parameters
     ----------
     {blocks}
     alternative : {"any", "trend"}
-        Look for trends, curves, shared spread and anything else; or spend all the power on trends, by
-        Spearman's test where each block has a shape and at least 2 (p + 1) rows.
+        Look for trends, curves, changing or shared spread and anything else; or spend all the power on trends,
+        by Spearman's test where the p-value is exact and each block has a shape and at least 2 (p + 1) rows.
     {given}
     {design}
     {answer}
@@ -96,20 +117,19 @@ def independence_test(
     study = set_aside(read_study(nan_policy, x=x, y=y, given=given, strata=strata, clusters=clusters))
     assert study.y is not None
     term, generator = Partner(study.design, study), np.random.default_rng(options.seed)
-    moves, scored = term.rearrangements(), [Scored(block, study.design) for block in study.blocks]
-    a, b = trend_scores(scored[0], scored[1], generator, insist=alternative == "trend" and not term.refits)
-    question = Relation(study, options, term, a, b, copy.deepcopy(generator))
-    if alternative == "trend" or moves.approximation:
-        note = f"With {moves.approximation} only the test for a trend holds its level, so no other kind was sought."
-        result = trend_test(a, b, term, moves, options, [note] if alternative == "any" else [])
-        kind, finding, aim = "trend", FINDINGS["trend"], "It looks for trends alone"
-    else:
-        result, kinds, pvalues = combined_test(a, b, term, moves, options, generator)
-        kind, aim = (
-            _kind(kinds, pvalues),
-            "It looks at once for trends, curves, shared spread and other relations",
+    scored, trend_only = [Scored(block, study.design) for block in study.blocks], alternative == "trend"
+    a, b = trend_scores(scored[0], scored[1], generator, insist=trend_only and not term.obstacle)
+    notes = []
+    if term.obstacle and not trend_only:
+        notes.append(
+            f"Since {term.obstacle}, the test is for {_aim(term, trend_only)}: no other kind was sought."
         )
-        finding = FINDINGS[kind] if result.pvalue <= LEVEL else "a relation between {} and {}"
-    return answered(
-        result, question, finding.format(named(study.x), named(study.y)), kind, _reason(a, b, aim)
-    )
+    trend_only = trend_only or term.is_linear
+    question = Relation(study, options, term, a, b, copy.deepcopy(generator))
+    result, kinds, evidence = relation_test(a, b, term, options, generator, notes, trend_only=trend_only)
+    kind, finding = _kind(kinds, evidence), "a relation between {} and {}"
+    if trend_only or result.pvalue <= LEVEL:
+        kind = bend_name(*scored) if kind == "curve" else kind
+        finding = FINDINGS[kind]
+    finding = finding.format(*map(named, study.blocks))
+    return answered(result, question, finding, kind, _reason(a, b, term, trend_only))

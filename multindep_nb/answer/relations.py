@@ -19,9 +19,8 @@ from ..core.names import Floats
 from ..core.results import TestResult
 from ..design.study import Study
 from ..design.terms import Partner
-from ..independence.columns import PATTERNS, pair_family, pair_patterns, strongest_pair
+from ..independence.columns import pair_patterns, pair_pvalues, pattern_names, strongest_pair
 from ..independence.strength import Canonical, canonical, strength
-from ..null.step_down import step_down
 from ..scores.trend import Trend
 
 if TYPE_CHECKING:
@@ -66,21 +65,18 @@ class Relation(Question):
 
     def by_column(self, result: TestResult, kind: str | None, adjust: str) -> DataFrame:
         (x, y), (a, b) = self.study.blocks, self.column_scores(kind)
-        found, family = pair_patterns(a, b).reshape(-1, x.k * y.k), pair_family(a, b, self.term)
+        found = pair_patterns(a, b)
         columns: dict[str, Any] = {
             "x": np.array(x.labels, object).repeat(y.k),
             "y": np.tile(np.array(y.labels, object), x.k),
-            "correlation": found[0],
+            "correlation": found[0].ravel(),
         }
         if len(found) > 1:
             columns |= {
-                "pattern": PATTERNS[np.abs(found).argmax(axis=0)],
-                "strength": np.abs(found).max(axis=0),
+                "pattern": pattern_names(found, self.x.columns, self.y.columns).ravel(),
+                "strength": np.abs(found).max(axis=0).ravel(),
             }
-        statistics = family.observed()
-        return column_table(
-            columns, statistics, step_down(statistics, family, result.test, self.options), result, adjust
-        )
+        return column_table(columns, *pair_pvalues(a, b, self.term, result, self.options), result, adjust)
 
     def estimate(self, kind: str | None, level: float) -> DataFrame:
         from multindep_nb.core.frames import Estimates

@@ -87,8 +87,8 @@ class Answer(TestResult):
     reason : str
         Why this test was chosen.
     kind : str or None
-        What was found at the 5% level: "trend", "curve", "shared spread" or "other" for independence, and
-        "shift" for location; "shift", "trend" or "interaction" for a term of a model. None if nothing was.
+        What was found at the 5% level: "trend", "curve", "changing spread", "shared spread" or "other" for
+        independence, and "shift" for location; "shift", "trend" or "interaction" for a term of a model. None if nothing was.
 
     Examples
     --------

@@ -130,7 +130,16 @@ METHOD_WORDS = {
         "sums the squared correlations between the spatial ranks of the two blocks", _SAME_LAW, _SPATIAL
     ),
     "column_rank": Method(
-        "sums the squared correlations between the ranks of the columns", _SAME_LAW, "Spearman (1904)"
+        "joins the sum and the largest of the squared correlations between the ranks of the columns into one p-value",
+        _SAME_LAW,
+        "Spearman (1904)",
+    ),
+    "residual_rank": Method(
+        "joins sums and maxima of squared correlations between rank scores, from which the design has been removed, "
+        "and takes the larger of the p-values from sign flips and from permutations, or in a large sample that from "
+        "the moments of the flips",
+        "It assumes no particular distribution and allows unequal spreads; the p-value is approximate.",
+        f"{_SPATIAL}, Freedman and Lane (1983) and Székely and Rizzo (2014)",
     ),
     "combined": Method(
         "joins rank statistics for trends, curves, spread and other relations into one p-value",

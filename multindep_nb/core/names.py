@@ -49,6 +49,7 @@ ALL_TITLES = TITLES | {
     "combined": "Combined rank",
     "combined_shift": "Combined shift",
     "combined_signed_rank": "Combined signed-rank",
+    "residual_rank": "Residual rank",
     "term": "Model term",
 }
 
@@ -66,5 +67,6 @@ OWN_TESTS = {
     "combined",
     "combined_shift",
     "combined_signed_rank",
+    "residual_rank",
     "term",
 }

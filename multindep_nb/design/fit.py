@@ -23,7 +23,7 @@ from ..estimators.spreads import group_deviations, in_spreads, is_skewed, unequa
 from ..kernels.jit import Array
 
 # %% auto #0
-__all__ = ['SAMPLED_COLUMNS', 'FEW_UNITS', 'usable', 'set_aside', 'is_stepped', 'misfit_notes', 'skewness_notes',
+__all__ = ['HIGHEST_POWER', 'SAMPLED_COLUMNS', 'FEW_UNITS', 'usable', 'set_aside', 'is_stepped', 'misfit_notes', 'skewness_notes',
            'small_group_notes', 'long_form_notes']
 
 # %% ../../nbs/design/fit.ipynb #231f4405
@@ -78,6 +78,9 @@ def set_aside(study: Study) -> Study:
     return _with_steps(replace(study, x=x, y=y, notes=(*study.notes, *notes, *more)))
 
 # %% ../../nbs/design/fit.ipynb #806a118b
+HIGHEST_POWER = 5  # of a covariate's rank; enough for a steep S, wherever it lies
+
+
 def is_stepped(study: Study) -> bool:
     """Whether there are covariates, and coarse columns on both sides of the question."""
     return study.design.has_covariates and all(is_coarse(block.columns).any() for block in study.blocks)
@@ -91,8 +94,13 @@ def _with_steps(study: Study) -> Study:
     names = [f"rank of {design.names[c]}" for c in numeric]
     if not names or names[0] in design.names or design.free_rows < ROWS_FOR_RANKED_COVARIATE * len(names):
         return study
-    nuisance = np.vstack([design.nuisance, column_ranks(design.nuisance[numeric])])
-    design = replace(design, nuisance=nuisance, names=(*design.names, *names))
+    afforded = design.free_rows // (2 * ROWS_FOR_RANKED_COVARIATE * len(names))
+    ranks, powers = (
+        column_ranks(design.nuisance[numeric]),
+        max(min(afforded, HIGHEST_POWER), 1) if study.y else 1,
+    )
+    nuisance = np.vstack([design.nuisance, *(ranks**power for power in range(1, powers + 1))])
+    design = replace(design, nuisance=nuisance, names=(*design.names, *powers * names))
     note = (
         "Columns of few values cannot be linear in a covariate, so the covariates' ranks were removed too. If "
         "their effects are strong the p-value may still be too small; passing them in bands as " + option("strata") + " is safer."

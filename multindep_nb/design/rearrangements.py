@@ -16,7 +16,7 @@ from ..kernels.jit import Array
 from ..kernels.rearrange import coin_flips, orderings, shuffles, spelled
 
 # %% auto #0
-__all__ = ['Rearrangements', 'SignFlips', 'Permutations', 'Carried', 'Split', 'Flipped']
+__all__ = ['Rearrangements', 'SignFlips', 'Permutations', 'Carried', 'Split']
 
 # %% ../../nbs/design/rearrangements.ipynb #1155a20e
 class Rearrangements:
@@ -206,14 +206,3 @@ class Split(Carried):
     def prepare(self, a: Floats, table: Floats) -> tuple[Floats, Floats]:
         parts = self.parts(table)
         return self.parts(a), np.hstack([parts, -parts[:, len(self.clusters) :]])
-
-# %% ../../nbs/design/rearrangements.ipynb #609268c4
-class Flipped(Carried):
-    """Sign flips of the rows of y's scores."""
-
-    def __init__(self, n: int) -> None:
-        rows = np.arange(n)
-        super().__init__(SignFlips(0 * rows), None, rows, np.array([0, n]), rows, np.arange(2 * n))
-
-    def prepare(self, a: Floats, table: Floats) -> tuple[Floats, Floats]:
-        return a, np.hstack([table, -table])

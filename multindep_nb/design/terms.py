@@ -7,18 +7,20 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from ..core.errors import InputError, LimitError, option
+from ..core.inputs import Block
 from ..core.labels import Labels
 from ..core.names import Floats, Ints
-from ..core.rules import AMPLE
+from ..core.rules import AMPLE, SHARED_COURSE
+from ..core.ties import column_ranks
 from .design import Design
-from .fit import is_stepped
 from multindep_nb.design.rearrangements import (
     Carried,
-    Flipped,
     Permutations,
     Rearrangements,
     SignFlips,
@@ -29,7 +31,7 @@ from ..estimators.regression import projected, span
 from ..kernels.jit import Array
 
 # %% auto #0
-__all__ = ['MAX_GROUPS', 'Term', 'Constant', 'Groups', 'check_group_count', 'Contrasts', 'Partner', 'without_covariates']
+__all__ = ['MAX_GROUPS', 'Term', 'Constant', 'Groups', 'check_group_count', 'Contrasts', 'Partner']
 
 # %% ../../nbs/design/terms.ipynb #e023cd78
 @dataclass(frozen=True, eq=False)
@@ -152,6 +154,18 @@ def _check_exchanges(study: Study, twins: Ints) -> None:
             )  # fmt: skip
 
 
+def _has_course(block: Block, clusters: Labels, twins: Labels) -> bool:
+    """Whether some column plainly changes with the place of a row in its cluster, by an F test on ranks."""
+    deviations = clusters.centred(column_ranks(block.columns))
+    total, left = (np.sum(values**2, axis=1) for values in (deviations, twins.centred(deviations)))
+    course_df = len(twins) - len(np.unique(twins.first(clusters.codes)))
+    error_df, varies = block.n - len(clusters) - course_df, total > 1e-12
+    if not (varies.any() and course_df and error_df):
+        return False
+    share = min(np.min(left[varies] / total[varies]), 1)
+    return bool(special.betainc(error_df / 2, course_df / 2, share) * varies.sum() < SHARED_COURSE)
+
+# %% ../../nbs/design/terms.ipynb #920c81ff
 @dataclass(frozen=True, eq=False)
 class Partner(Term):
     """The hypothesis that the two blocks of a study are independent. `sums`: whether the test sums products of scores."""
@@ -160,51 +174,59 @@ class Partner(Term):
     sums: bool = True
 
     @property
-    def refits(self) -> bool:
-        """Whether a regression must be made again after each rearrangement."""
+    def is_linear(self) -> bool:
+        """Whether only trends can be tested, as when only the linear effects of covariates are removed."""
         return self.design.has_covariates
+
+    @cached_property
+    def _exchanges(self) -> tuple[Labels, Ints, Ints]:
+        """The sets of clusters of one size and stratum; each row's place in its cluster; and its twin in the set's first."""
+        clusters = self.design.units
+        alike = Labels.of(self.design.unit_strata.codes * (self.design.n + 1) + clusters.sizes)
+        place = clusters.order.argsort() - clusters.starts[clusters.codes]
+        firsts = alike.first(np.arange(len(clusters)))[alike.codes]
+        return alike, place, clusters.order[clusters.starts[firsts][clusters.codes] + place]
+
+    @property
+    def _has_partners(self) -> bool:
+        m = len(self.design.units)
+        return m - len(self._exchanges[0]) >= AMPLE * (m - len(self.design.strata))
+
+    @cached_property
+    def obstacle(self) -> str:
+        """Why an answer cannot use exact rearrangements; empty if it can."""
+        if self.design.has_covariates:
+            return "there are covariates"
+        if not self.design.has_clusters:
+            return ""
+        if not self._has_partners:
+            return "the clusters differ in size"
+        twins = Labels.of(self._exchanges[2])
+        for block in self.study.blocks:
+            if _has_course(block, self.design.units, twins):
+                return f"{block.name} takes a like course in every cluster"
+        return ""
+
+    def _split(self) -> Split:
+        split = Split(self.design.units, Labels.of(self.design.unit_strata.codes))
+        split.name = "moves and flips of whole clusters"
+        split.approximation = "clusters of such different sizes"
+        return split
+
+    def shuffles(self) -> Rearrangements:
+        """Rearrangements that undo any relation, and show how large a correlation chance gives."""
+        return self._split() if self.obstacle and self.design.has_clusters else self.rearrangements()
 
     def rearrangements(self) -> Rearrangements:
         design, clusters = self.design, self.design.units
         if not design.has_clusters:
-            if design.has_strata or not is_stepped(self.study):
-                return self._named(Permutations(np.arange(design.n), design.strata))
-            flips = self._named(Flipped(design.n))
-            flips.name += " of the residuals"
-            return flips
-        m, strata = len(clusters), Labels.of(design.unit_strata.codes)
-        alike = Labels.of(strata.codes * (design.n + 1) + clusters.sizes)
-        if self.sums and m - len(alike) < AMPLE * (m - len(strata)):
-            split = Split(clusters, strata)
-            split.name = "moves and flips of whole clusters"
-            split.approximation = "covariates" if self.refits else "clusters of such different sizes"
-            return split
-        place: Ints = clusters.order.argsort() - clusters.starts[clusters.codes]  # of each row in its cluster
-        if len(alike) < m:
-            firsts = alike.first(np.arange(m))[alike.codes]
-            _check_exchanges(self.study, clusters.order[clusters.starts[firsts][clusters.codes] + place])
-        units = Permutations(np.arange(m), alike)
+            return self._named(Permutations(np.arange(design.n), design.strata))
+        if self.sums and not self._has_partners:
+            return self._split()
+        alike, place, twins = self._exchanges
+        if len(alike) < len(clusters):
+            _check_exchanges(self.study, twins)
+        units = Permutations(np.arange(len(clusters)), alike)
         return self._named(
             Carried(units, design.strata, clusters.codes, clusters.starts, place, clusters.order)
         )
-
-# %% ../../nbs/design/terms.ipynb #5d0899f3
-def without_covariates(a: Floats, design: Design, moves: Rearrangements) -> tuple[Floats, Floats, Floats]:
-    """Prepared scores less their regression on the covariates; a basis of those; and each place's weight in it."""
-    z = moves.prepare(design.basis, a[:, : design.n])[0]
-    if isinstance(moves, Flipped):  # flips, unlike permutations, move the mean
-        z = np.vstack([z, np.ones(design.n)])
-    a, bases, weights = a.copy(), [], np.empty(a.shape[1])
-    m = len(moves.clusters) if isinstance(moves, Split) else 0
-    spent = (len(design.strata), m) if m else (0, len(design.strata) - isinstance(moves, Flipped))
-    for part, used in zip((slice(0, m), slice(m, None)), spent, strict=True):
-        if width := len(weights[part]):
-            basis = span(z[:, part], 1.0)
-            a[:, part] -= a[:, part] @ basis.T @ basis
-            weights[part] = np.sum(a[:, part] ** 2) / max(width - used - len(basis), 1)
-            bases.append(np.zeros((len(basis), len(weights))))
-            bases[-1][:, part] = basis
-    if np.sum(a**2) < 1e-12:
-        raise InputError("the covariates and the clusters together determine x, so there is nothing to test")
-    weights /= weights.mean()
-    return a, np.vstack(bases) * np.sqrt(weights), weights

@@ -12,16 +12,21 @@ from scipy import special
 
 from ..core.errors import LimitError
 from ..core.names import Floats
-from ..design.terms import Partner, without_covariates
+from ..core.results import TestResult
+from ..core.ties import column_levels, column_ranks
+from ..design.terms import Partner
 from ..estimators.regression import unit
+from ..estimators.spreads import in_spreads
+from .references import Reference, references, settled
 from ..kernels.jit import Array
 from ..null.cautions import extreme_caution
-from ..null.combine import correlation_steps, correlations
-from ..null.step_down import Family
+from ..null.pvalues import Options
+from ..null.step_down import Adjusted, Family, holm, step_down
 from ..scores.columns import Scored
 
 # %% auto #0
-__all__ = ['MAX_PAIRS', 'PATTERNS', 'pair_patterns', 'pair_family', 'Correlation', 'strongest_pair']
+__all__ = ['MAX_PAIRS', 'PATTERNS', 'FARTHEST', 'BANDS', 'pair_patterns', 'pair_pvalues', 'pattern_names', 'bend_name',
+           'Correlation', 'strongest_pair']
 
 # %% ../../nbs/independence/columns.ipynb #ed772886
 MAX_PAIRS = 10_000_000
@@ -39,31 +44,89 @@ def pair_patterns(a: Floats, b: Floats) -> Floats:
     return np.asarray(found.transpose(0, 2, 1, 3).reshape(-1, p, q))
 
 # %% ../../nbs/independence/columns.ipynb #7bd33c9f
-def pair_family(a: Floats, b: Floats, term: Partner) -> Family:
-    """The largest squared correlation of each pair of columns, from scores that are kinds x columns x rows."""
-    (kinds, p, n), q, moves = a.shape, b.shape[1], term.rearrangements()
-    a, b = a.reshape(-1, n), b.reshape(-1, n)
-    left, table = moves.prepare(a, b)
-    rows, sizes = left.shape[1], np.sqrt(np.mean(table[:, moves.observed] ** 2, axis=1, keepdims=True))
-    table, explained = table / np.where(sizes > 1e-9, sizes, np.inf), None
-    if term.refits:
-        left, basis, weights = without_covariates(left, term.design, moves)
-        totals = np.mean(weights * table[:, moves.observed] ** 2, axis=1)
-        explained = correlations(basis * rows**0.5, table) if len(basis) else None
-    search = correlations(unit(left), table)
+def _by_pair(values: Floats, kinds: int) -> Floats:
+    """From a batch of values for each pair of scores, the largest for each pair of columns."""
+    if kinds > 1:
+        values = values.reshape(len(values), kinds, values.shape[1] // kinds, kinds, -1).max(axis=(1, 3))
+    return values.reshape(len(values), -1)
+
+
+def _family(reference: Reference, a: Floats, b: Floats, kinds: int, cautions: list[str]) -> Family:
+    singles, n = reference.singles(a, b), a.shape[1]
 
     def evaluate(labels: Array) -> Floats:
-        squares = (term.design.free_rows - 1) * search(labels) ** 2
-        if explained:
-            squares /= np.maximum(totals - np.sum(explained(labels) ** 2, axis=1, keepdims=True), 1e-9)
-        if kinds > 1:
-            squares = squares.reshape(len(labels), kinds, p, kinds, q).max(axis=(1, 3))
-        return squares.reshape(len(labels), -1)
+        return _by_pair((n - 1) / n * singles.evaluate(labels) ** 2, kinds)
 
+    return Family(evaluate, reference.moves, singles.steps + len(a) * len(b), 1, cautions)
+
+
+def pair_pvalues(
+    a: Floats, b: Floats, term: Partner, result: TestResult, options: Options
+) -> tuple[Floats, Adjusted]:
+    """The statistic and the p-values of each pair of columns, from scores that are kinds x columns x rows."""
+    every, kinds = references(term), len(a)
+    a, b = a.reshape(-1, term.design.n), b.reshape(-1, term.design.n)
+    if term.obstacle and result.null_distribution is None:
+        singles = every[0].singles(a, b)
+        statistics = _by_pair(singles.evaluate(every[0].moves.as_observed) ** 2 / singles.variances(), kinds)[
+            0
+        ]
+        raw = np.minimum(kinds**2 * special.chdtrc(1, statistics), 1)
+        return statistics, Adjusted(holm(raw), raw, "Holm's method on large-sample p-values")
     cautions = extreme_caution([a], [b], len(a) * len(b))
-    if kinds > 1:
-        cautions.append("the limit is for one pattern")
-    return Family(evaluate, moves, correlation_steps(rows, len(a), len(b)) + len(a) * len(b), 1, cautions)
+    if kinds > 1 or term.obstacle:
+        cautions.append("the limit is for one pattern, and for rows that are alike")
+    families = [_family(reference, a, b, kinds, cautions) for reference in every]
+    statistics = families[0].observed()
+    found = [
+        step_down(statistics, family, result.test, chosen)
+        for family, chosen in zip(families, settled(every, options), strict=True)
+    ]
+    familywise, raw = np.max([each[:2] for each in found], axis=0)
+    return statistics, Adjusted(familywise, raw, ", or if larger by ".join(each.how for each in found))
+
+# %% ../../nbs/independence/columns.ipynb #3ba3d29a
+FARTHEST, BANDS = 10, 5
+
+
+def _is_spread(u: Scored, v: Scored) -> Array:
+    """For each column of u and each of v, whether a spread of u that follows v fits better than v as a curve in u."""
+    first, second = (
+        unit(values - values.mean(axis=1, keepdims=True))
+        for values in (in_spreads(s.residuals("cell").columns)[0].clip(-FARTHEST, FARTHEST) for s in (u, v))
+    )
+    sizes = np.abs(first - np.median(first, axis=1, keepdims=True))
+    shapes: list[Floats] = []
+    for shape in (first, sizes, sizes**2):
+        shape = shape - shape.mean(axis=1, keepdims=True)
+        shapes.append(unit(shape - sum(np.mean(shape * old, axis=1, keepdims=True) * old for old in shapes)))
+    explained = sum((shape @ second.T / u.block.n) ** 2 for shape in shapes)
+    bands = ((column_ranks(second) + 1) / 2 * BANDS).astype(int)
+    squares = sizes**2
+    gain = np.log(squares.mean(axis=1, keepdims=True) + 1e-12)
+    for band in range(BANDS):
+        counts = np.sum(bands == band, axis=1)
+        gain = gain - counts / u.block.n * np.log(squares @ (bands == band).T / np.maximum(counts, 1) + 1e-12)
+    has_two_values = column_levels(v.block.columns).max(axis=1) == 1
+    return np.asarray(has_two_values | (gain > -np.log(np.maximum(1 - explained, 1e-12))))
+
+
+def pattern_names(found: Floats, x: Scored, y: Scored) -> Array:
+    """The name of each pair's strongest pattern, from its four correlations."""
+    strongest = np.abs(found).argmax(axis=0)
+    is_spread = ((strongest == 1) & _is_spread(y, x).T) | ((strongest == 2) & _is_spread(x, y))
+    return np.where(is_spread, "changing spread", PATTERNS[strongest])
+
+
+def bend_name(x: Scored, y: Scored) -> str:
+    """Whether the strongest relation between a rank and a square is a "curve" or a "changing spread"."""
+    if x.block.k * y.block.k > MAX_PAIRS:
+        return "curve"
+    found = np.abs([x.ranks @ y.squares.T, x.squares @ y.ranks.T])
+    side, c, d = np.unravel_index(found.argmax(), found.shape)
+    first, second = Scored(x.block.take([c]), x.design), Scored(y.block.take([d]), y.design)
+    is_spread = _is_spread(first, second) if side else _is_spread(second, first)
+    return "changing spread" if is_spread.item() else "curve"
 
 # %% ../../nbs/independence/columns.ipynb #4deb6f76
 class Correlation(NamedTuple):

@@ -5,7 +5,6 @@
 # %% ../../nbs/independence/combined.ipynb #6a361f59
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,7 +13,7 @@ from scipy import special
 
 from ..core.inputs import same_value_notes
 from ..core.names import Floats
-from ..core.results import Law, TestResult
+from ..core.results import TestResult
 from multindep_nb.core.rules import (
     CHEAP_SEARCH,
     ROWS_FOR_DISTANCES,
@@ -22,11 +21,12 @@ from multindep_nb.core.rules import (
     ROWS_FOR_MATRIX_CAUTION,
     SEARCH_COST,
 )
-from ..design.design import Design
-from ..design.rearrangements import Rearrangements
-from ..design.terms import Partner, without_covariates
+from ..design.rearrangements import Permutations, Rearrangements
+from ..design.terms import Partner
 from ..estimators.regression import compressed
 from ..estimators.scores import Scores
+from .columns import MAX_PAIRS
+from .references import Exact, Reference, references, settled
 from ..kernels.jit import Array
 from multindep_nb.null.cautions import (
     coincidence_caution,
@@ -37,58 +37,54 @@ from multindep_nb.null.cautions import (
 )
 from multindep_nb.null.combine import (
     correlation_steps,
-    correlations,
     matched,
     matrix_steps,
     norm_curve,
     norm_statistic,
     norm_steps,
-    squared_norms,
 )
-from ..null.laws import ChiSquare
 from ..null.moments import Pearson3, matrix_moments
 from ..null.parts import Part, refer_parts
 from ..null.pvalues import Options, Plan, Statistic, refer
+from ..null.rearrangements import Resampled
 from ..scores.columns import Scored
 from ..scores.distances import bounded_distances, centred_matrix, euclidean
 from ..scores.trend import Trend
 
 # %% auto #0
-__all__ = ['LANDMARKS', 'LANDMARK_SCORES', 'WEIGHTS', 'trend_test', 'combined_test']
+__all__ = ['WEIGHTS', 'LANDMARKS', 'LANDMARK_SCORES', 'relation_test']
 
 # %% ../../nbs/independence/combined.ipynb #65a6d2d6
 @dataclass(frozen=True)
 class _Largest:
-    """A bound on the law of the largest of `count` chi-square variables of 1 df, whatever their correlations."""
+    """A bound on the law of the largest of `count` squared normal variables, whatever their correlations."""
 
     count: int
+    variances: Floats  # of each, or one for all
 
     def sf(self, value: float) -> float:
-        return float(-np.expm1(self.count * special.log1p(-ChiSquare(1).sf(value))))
-
-    def isf(self, alpha: float) -> float:
-        return ChiSquare(1).isf(-np.expm1(np.log1p(-alpha) / self.count))
+        tails = special.erfc(np.sqrt(value / 2 / self.variances))
+        return float(-np.expm1(self.count * np.mean(special.log1p(-tails))))
 
 
-def _sum_part(kind: str, weight: float, a: Floats, b: Floats) -> Part:
-    a, b = compressed(a) / a.shape[1] ** 0.5, compressed(b)
-    return Part(
-        kind, weight, squared_norms(a, b), norm_steps(a.shape[1], len(a), len(b)), partial(norm_curve, a, b)
-    )
+def _sum_part(reference: Reference, kind: str, weight: float, a: Floats, b: Floats) -> Part:
+    return Part(kind, weight, *reference.summed(a, b))
 
 
-def _largest_part(kind: str, weight: float, *pairs: tuple[Floats, Floats]) -> Part:
-    n, searches = pairs[0][0].shape[1], [correlations(a, b) for a, b in pairs]
+def _largest_part(reference: Reference, kind: str, weight: float, *pairs: tuple[Floats, Floats]) -> Part:
+    searches, count = [reference.singles(a, b) for a, b in pairs], sum(len(a) * len(b) for a, b in pairs)
 
     def evaluate(labels: Array) -> Floats:
-        return np.asarray(
-            n * np.max([np.abs(search(labels)).max(axis=(1, 2)) for search in searches], axis=0) ** 2
-        )
+        found = (search.evaluate(labels) for search in searches)
+        return np.asarray(np.max([np.abs(z, out=z).max(axis=(1, 2)) for z in found], axis=0) ** 2)
 
-    steps = sum(correlation_steps(n, len(a), len(b)) for a, b in pairs)
-    return Part(kind, weight, evaluate, steps, partial(_Largest, sum(len(a) * len(b) for a, b in pairs)))
+    def law() -> _Largest:
+        return _Largest(count, np.concatenate([search.variances().ravel() for search in searches]))
+
+    return Part(kind, weight, evaluate, sum(search.steps for search in searches), law)
 
 # %% ../../nbs/independence/combined.ipynb #1f6456b9
+WEIGHTS = {"trend": 0.5, "one trend": 0.05, "curve": 0.2, "squares": 0.07, "radii": 0.1, "distances": 0.08}
 LANDMARKS, LANDMARK_SCORES = 24, 12
 
 
@@ -104,52 +100,53 @@ def _landmarks(scored: Scored, rng: np.random.Generator) -> Floats:
     return scored.design.strata.centred((vectors[:, kept] / np.sqrt(values[kept])).T @ distances)
 
 
-def _distance_part(weight: float, x: Scored, y: Scored, rng: np.random.Generator) -> Part | None:
+def _distance_part(reference: Exact, x: Scored, y: Scored, rng: np.random.Generator) -> Part | None:
+    weight = WEIGHTS["distances"]
     if x.block.n > ROWS_FOR_DISTANCES:
         a, b = _landmarks(x, rng), _landmarks(y, rng)
-        return _sum_part("other", weight, a, b) if len(a) and len(b) else None
+        return _sum_part(reference, "other", weight, a, b) if len(a) and len(b) else None
     g, h = (
         centred_matrix(bounded_distances(euclidean(compressed(s.ranks))), s.design.strata)[0] for s in (x, y)
     )
     return Part("other", weight, matched(g, h), matrix_steps(len(g)), lambda: Pearson3(*matrix_moments(g, h)))
 
 # %% ../../nbs/independence/combined.ipynb #46409aa6
-WEIGHTS = {"trend": 0.5, "one trend": 0.05, "curve": 0.2, "squares": 0.07, "radii": 0.1, "distances": 0.08}
+def _search_cost(x: Scored, y: Scored) -> float:
+    """The cost of searching all pairs of columns, as a multiple of what every rearrangement can afford."""
+    sizes = x.block.n, x.block.k, y.block.k
+    return correlation_steps(*sizes) / max(SEARCH_COST * norm_steps(*sizes), CHEAP_SEARCH)
 
 
-def _other_parts(first: Trend, second: Trend, rng: np.random.Generator) -> tuple[list[Part], list[str]]:
-    """Every part but the trend of the whole blocks, and any caution against their laws."""
+def _searches(
+    reference: Reference, x: Scored, y: Scored, kind: str, *pairs: tuple[Floats, Floats]
+) -> list[Part]:
+    """The search for one strong pair among some pairs of scores, if there are any."""
+    pairs, cost = tuple((a, b) for a, b in pairs if len(a) and len(b)), _search_cost(x, y)
+    weight = WEIGHTS[{"trend": "one trend", "curve": "curve", "shared spread": "squares"}[kind]]
+    parts = []
+    if pairs and x.block.k * y.block.k <= MAX_PAIRS:
+        parts.append(_largest_part(reference, kind, weight, *pairs)._replace(is_costly=cost > 1))
+    if cost > 1 and kind != "trend":
+        parts += [_sum_part(reference, kind, weight * (1 - 1 / cost) / len(pairs), *pair) for pair in pairs]
+    return parts
+
+
+def _other_parts(
+    reference: Reference, first: Trend, second: Trend, rng: np.random.Generator
+) -> tuple[list[Part], list[str]]:
+    """The parts that look for no trend, and any caution against their laws."""
     x, y = first.columns, second.columns
-    n, p, q = x.block.n, x.block.k, y.block.k
     a, b = (scores[scores.any(axis=1)] for scores in (x.squares, y.squares))
-    curves = [(u, v) for u, v in ((x.ranks, b), (a, y.ranks)) if len(u) and len(v)]
-    spreads = [(a, b)] if len(a) and len(b) else []
-    if correlation_steps(n, p, q) <= max(SEARCH_COST * norm_steps(n, p, q), CHEAP_SEARCH):
-        parts = [_largest_part("trend", WEIGHTS["one trend"], (x.ranks, y.ranks))]
-        parts += [_largest_part("curve", WEIGHTS["curve"], *curves)] if curves else []
-        parts += [_largest_part("shared spread", WEIGHTS["squares"], pair) for pair in spreads]
-    else:
-        parts = [_sum_part("curve", WEIGHTS["curve"] / 2, *pair) for pair in curves]
-        parts += [_sum_part("shared spread", WEIGHTS["squares"], *pair) for pair in spreads]
-    radii = first.radius(), second.radius()
-    if radii[0].any() and radii[1].any():
-        parts.append(_sum_part("shared spread", WEIGHTS["radii"], *radii))
-    parts += filter(None, [_distance_part(WEIGHTS["distances"], x, y, rng)])
-    return parts, extreme_caution([x.ranks, a], [y.ranks, b], 4 * p * q)
+    parts = _searches(reference, x, y, "curve", (x.ranks, b), (a, y.ranks))
+    if isinstance(reference, Exact):
+        parts += _searches(reference, x, y, "shared spread", (a, b))
+        radii = first.radius(), second.radius()
+        if radii[0].any() and radii[1].any():
+            parts.append(_sum_part(reference, "shared spread", WEIGHTS["radii"], *radii))
+        parts += filter(None, [_distance_part(reference, x, y, rng)])
+    return parts, extreme_caution([x.ranks, a], [y.ranks, b], 4 * x.block.k * y.block.k)
 
 # %% ../../nbs/independence/combined.ipynb #187c83e2
-def _refitted(a: Floats, b: Floats, design: Design, moves: Rearrangements) -> Callable[[Array], Floats]:
-    """The trend statistic when the covariates are regressed out of b again after each rearrangement."""
-    a, table = moves.prepare(a, b)
-    a, basis, weights = without_covariates(a, design, moves)
-    norms, explained = squared_norms(a, table), squared_norms(basis, table) if len(basis) else None
-    total = np.sum(weights * table[:, moves.observed] ** 2)
-    scale = (design.free_rows - 1) * len(a) * len(b) / np.sum(a**2)
-    return lambda labels: (
-        scale * norms(labels) / np.maximum(total - (explained(labels) if explained else 0), 1e-9 * total)
-    )
-
-
 def _trend(x: Trend, y: Trend, term: Partner, moves: Rearrangements) -> Statistic:
     blocks, a, b, n = term.study.blocks, x.scores, y.scores, term.design.n
     df, is_round = len(a) * len(b), x.is_round and y.is_round
@@ -157,7 +154,7 @@ def _trend(x: Trend, y: Trend, term: Partner, moves: Rearrangements) -> Statisti
     statistic.curve = partial(norm_curve, a / n**0.5, b)
     if not (is_round or statistic.is_stratified):
         statistic.limit = None
-    if x.obstacle or y.obstacle or term.refits:  # its axes are then not those of the columns
+    if x.obstacle or y.obstacle or term.obstacle:  # its axes are then not those of the columns
         statistic.effect_matrix = None
     if is_round:
         statistic.cautions += coincidence_caution(df, n, score_kurtosis(a), score_kurtosis(b))
@@ -165,37 +162,70 @@ def _trend(x: Trend, y: Trend, term: Partner, moves: Rearrangements) -> Statisti
         statistic.cautions += matrix_caution(unevenness(a.T @ a), unevenness(b.T @ b), n)
     else:
         statistic.cautions += extreme_caution([a], [b], 1)
-    if term.refits:
-        statistic.evaluate = _refitted(a, b, term.design, moves)
     statistic.notes += [*term.study.notes, *same_value_notes(*blocks)]
     statistic.notes += x.columns.misfit_notes() + y.columns.misfit_notes()
+    if x.columns.block.k * y.columns.block.k > MAX_PAIRS:
+        statistic.notes.append(
+            f"There are over {MAX_PAIRS:,} pairs of columns, so no single pair was sought."
+        )
     return statistic
 
+
+def _trend_parts(reference: Reference, x: Trend, y: Trend, trend: Statistic) -> list[Part]:
+    share, n = min(x.roundness, y.roundness), x.scores.shape[1]
+    whole = _sum_part(reference, "trend", share * WEIGHTS["trend"], x.scores, y.scores)
+    if isinstance(reference, Exact):  # whose strata may standardize the sum
+        whole = whole._replace(evaluate=trend.evaluate)
+        if (limit := trend.limit) and n >= ROWS_FOR_EACH_DF_IN_TAIL * trend.df:
+            whole = whole._replace(law=lambda: limit)
+    parts = [whole, *_searches(reference, x.columns, y.columns, "trend", (x.columns.ranks, y.columns.ranks))]
+    if share < 1:
+        parts.append(_sum_part(reference, "trend", (1 - share) * WEIGHTS["trend"], x.plain, y.plain))
+    if not isinstance(reference, Exact) and x.columns.block.k * y.columns.block.k == 1:
+        return [parts[1]._replace(weight=WEIGHTS["trend"] + WEIGHTS["one trend"])]  # the sum is that one pair
+    return parts
+
 # %% ../../nbs/independence/combined.ipynb #0feafe3a
-def trend_test(
-    x: Trend, y: Trend, term: Partner, moves: Rearrangements, options: Options, notes: list[str]
-) -> TestResult:
-    """The test for a trend alone, which adds `notes` to its own."""
-    statistic, key = _trend(x, y, term, moves), "column_rank" if x.obstacle or y.obstacle else "spearman"
-    statistic.notes += notes
-    steps = norm_steps(len(moves.observed), len(x.scores), len(y.scores)) * (2 if term.refits else 1)
-    return refer(
-        statistic, Plan(key, moves, *options, steps=steps, has_moments=not term.refits), term.study.x
-    )
+def _larger(results: list[TestResult]) -> TestResult:
+    """The result with the larger p-value, whose law then names the other reference too."""
+    result = max(results, key=lambda each: each.pvalue)
+    if len(results) == 1 or not isinstance(law := result.law, Resampled):
+        return result
+    other = next(each for each in results if each is not result)
+    return replace(result, _law=replace(law, name=f"{law.name} (a p-value no smaller than from {other.law})"))
 
 
-def combined_test(
-    x: Trend, y: Trend, term: Partner, moves: Rearrangements, options: Options, rng: np.random.Generator
+def relation_test(
+    x: Trend,
+    y: Trend,
+    term: Partner,
+    options: Options,
+    rng: np.random.Generator,
+    notes: list[str],
+    *,
+    trend_only: bool,
 ) -> tuple[TestResult, list[str], Floats]:
-    """The test for a relation of any kind; and the kind and the p-value of each of its parts."""
-    n, trend = term.design.n, _trend(x, y, term, moves)
-    others, cautions = _other_parts(x, y, rng)
-    large = trend.limit if n >= ROWS_FOR_EACH_DF_IN_TAIL * trend.df else None
-    law: Callable[[], Law] = (lambda: large) if large else partial(norm_curve, x.scores / n**0.5, y.scores)
-    steps = norm_steps(n, len(x.scores), len(y.scores))
-    parts = [Part("trend", WEIGHTS["trend"], trend.evaluate, steps, law), *others]
-    plan = Plan("combined", moves, *options, steps=sum(part.steps for part in parts), has_moments=True)
-    result, pvalues = refer_parts(
-        parts, replace(trend, cautions=trend.cautions + cautions), plan, term.study.x
-    )
-    return result, [part.kind for part in parts], pvalues
+    """The test for a trend or for any relation, with `notes` added; and the kind and the evidence of each part."""
+    every, n, block = references(term), term.design.n, term.study.x
+    trend = _trend(x, y, term, Permutations(np.arange(n)) if term.obstacle else every[0].moves)
+    trend.notes += notes
+    if trend_only and not (term.obstacle or x.obstacle or y.obstacle):
+        steps = norm_steps(n, len(x.scores), len(y.scores))
+        plan = Plan("spearman", every[0].moves, *options, steps=steps, has_moments=True)
+        return refer(trend, plan, block), ["trend"], np.ones(1)
+    key = "residual_rank" if term.obstacle else "column_rank" if trend_only else "combined"
+    found = []
+    for reference, chosen in zip(every, settled(every, options), strict=True):
+        parts, cautions = _trend_parts(reference, x, y, trend), reference.cautions(x.scores, y.scores)
+        if trend_only:
+            cautions += extreme_caution([x.columns.ranks], [y.columns.ranks], block.k * y.columns.block.k)
+        else:
+            others, more = _other_parts(reference, x, y, rng)
+            parts, cautions = parts + others, cautions + more
+        rest = replace(trend, cautions=trend.cautions + cautions)
+        found.append(refer_parts(parts, rest, key, reference.moves, chosen, block))
+        if found[0][0].null_distribution is None:
+            break
+    pvalues, statistics = found[-1][1]
+    evidence = np.maximum(-np.log(pvalues), np.where(pvalues <= 1e-300, statistics / 2, 0))
+    return _larger([result for result, _ in found]), [part.kind for part in parts], evidence

@@ -12,7 +12,7 @@ from scipy import special
 
 from ..core.errors import InputError, function
 from ..core.names import Floats
-from ..core.rules import ROWS_FOR_NORMAL_CHANCE, ROWS_WITH_SQUARES
+from ..core.rules import ROWS_FOR_NORMAL_CHANCE, ROWS_TO_STANDARDIZE
 from ..design.design import Design
 from ..design.terms import Partner
 from ..design.units import batches, between_units, null_variance
@@ -65,17 +65,19 @@ def _candidates(first: Trend, second: Trend, kind: str) -> list[tuple[Floats, Fl
     """The pairs of scores that could show a relation of this kind, and whether they are round."""
     x, y = first.columns, second.columns
     if kind == "trend":
-        return [(first.scores, second.scores, first.is_round and second.is_round)]
+        if first.is_round and second.is_round:
+            return [(first.scores, second.scores, True)]
+        return [(first.plain, second.plain, False), (first.scores, second.scores, False)]
     if kind == "other":
         return [(compressed(x.ranks), compressed(y.ranks), False)]
-    is_round = x.block.n >= ROWS_WITH_SQUARES * max(x.block.k, y.block.k)
+    is_round = x.block.n >= ROWS_TO_STANDARDIZE * 2 * max(x.block.k, y.block.k)  # a column and its square
 
     def tidy(*scores: Floats) -> Floats:
         both = np.vstack(scores)
         return whitener(both) @ both if is_round else compressed(both)
 
     a, b = x.squares, y.squares
-    if kind == "curve":
+    if kind in ("curve", "changing spread"):
         return [(tidy(x.ranks, a), tidy(y.ranks), is_round), (tidy(x.ranks), tidy(y.ranks, b), is_round)]
     radii = first.radius(), second.radius()
     found = [(*radii, True)] if radii[0].any() and radii[1].any() else []
@@ -92,7 +94,7 @@ def _axes(block: Trend) -> Floats:
     """Uncorrelated scores: all of one size if the block is round, else its leading principal components."""
     if block.is_round:
         return whitener(block.scores) @ block.scores
-    _, sizes, axes = np.linalg.svd(block.scores, full_matrices=False)
+    _, sizes, axes = np.linalg.svd(block.plain, full_matrices=False)
     return np.asarray((sizes[:, None] * axes)[sizes > 1e-8 * sizes[0]][:WIDE_AXES])
 
 
@@ -127,7 +129,7 @@ def canonical(x: Trend, y: Trend, term: Partner, rng: np.random.Generator) -> Ca
     """The canonical pairs of two blocks."""
     (values, u, v), n = canonical_scores(x, y), term.design.n
     # What chance gives is found from the design's own rearrangements, or in a large sample from normal draws.
-    a, b, moves = _axes(x), _axes(y), term.rearrangements()
+    a, b, moves = _axes(x), _axes(y), term.shuffles()
     if n > ROWS_FOR_NORMAL_CHANCE and moves.is_free:
         variances = np.outer(np.mean(a**2, axis=1), np.mean(b**2, axis=1))
         draws = rng.normal(size=(200, len(a), len(b))) * np.sqrt(variances / n)

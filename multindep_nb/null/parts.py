@@ -8,22 +8,23 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..core.errors import LimitError
 from ..core.inputs import Block
 from ..core.names import Floats
-from ..core.results import Law, TestResult
-from ..core.rules import QUICK
+from ..core.results import TestResult
+from ..core.rules import FEW_TO_LIST, QUICK
 from ..core.work import work_limit
+from ..design.rearrangements import Rearrangements
 from ..kernels.jit import Array
-from .pvalues import Plan, Statistic, approximation, conclude, observe
-from .rearrangements import tail_counts
+from .pvalues import Options, Plan, Statistic, approximation, conclude, observe
+from .rearrangements import Resampled, resample, tail_counts
 
 # %% auto #0
-__all__ = ['tail_pvalues', 'joined', 'Part', 'refer_parts']
+__all__ = ['STAGES', 'ORDINARY', 'tail_pvalues', 'joined', 'Tail', 'Part', 'refer_parts']
 
 # %% ../../nbs/null/parts.ipynb #732b271f
 def tail_pvalues(values: Floats) -> Floats:
@@ -42,21 +43,28 @@ def joined(log_pvalues: Floats, weights: Floats) -> Floats:
     return np.asarray(np.logaddexp.reduce(np.log(weights) - log_pvalues, axis=1) / np.log(10))
 
 # %% ../../nbs/null/parts.ipynb #3794ce67
+class Tail(Protocol):
+    """The upper tail of a law."""
+
+    def sf(self, value: float) -> float: ...
+
+
 class Part(NamedTuple):
-    """One of the statistics, what it looks for, and what a rearrangement of it costs."""
+    """One of the statistics, what it looks for, what a rearrangement of it costs, and whether that is too much."""
 
     kind: str
     weight: float
     evaluate: Callable[[Array], Floats]
     steps: float
-    law: Callable[[], Law]
+    law: Callable[[], Tail]
+    is_costly: bool = False
 
 
 @dataclass(frozen=True)
 class _Simes:
     """The law of minus the decimal logarithm of Simes' p-value."""
 
-    laws: tuple[Law, ...]
+    laws: tuple[Tail, ...]
 
     def sf(self, value: float) -> float:
         return float(10.0 ** -max(value, 0))
@@ -67,11 +75,47 @@ class _Simes:
     def __str__(self) -> str:
         return "a curve for each part, joined by Simes' rule"
 
+# %% ../../nbs/null/parts.ipynb #10307680
+STAGES = (3, 19, 99)
+ORDINARY = 0.1  # a p-value that could not decide the joint test, so that it need not be refined
 
+
+def _staged_pvalue(part: Part, observed: float, moves: Rearrangements, key: int) -> float:
+    """The p-value of a costly part, from as few rearrangements as will do."""
+    most = max(int(QUICK / 10 / part.steps), STAGES[1])
+    for count in sorted({min(stage, most) for stage in STAGES}):
+        draws = resample(part.evaluate, moves, count, key, part.steps)
+        pvalue = draws.sf(observed)
+        if pvalue >= ORDINARY and tail_counts(draws.values, observed):
+            return pvalue
+    continued = float(tail_pvalues(np.append(draws.values, observed))[-1])
+    return max(continued, min(part.law().sf(observed), pvalue), 1e-300)
+
+
+def _rearranged_pvalues(parts: Sequence[Part], observed: Floats, plan: Plan) -> tuple[Resampled, Floats, int]:
+    """The rearrangements, the p-value of each part under each, and which row is the observed one."""
+    cheap = [j for j, part in enumerate(parts) if not part.is_costly]
+    draws = plan.rearranged(lambda labels: np.column_stack([parts[j].evaluate(labels) for j in cheap]))
+    values = draws.values if draws.complete else np.vstack([draws.values, observed[cheap]])
+    row = int(np.abs(values - observed[cheap]).sum(axis=1).argmin()) if draws.complete else -1
+    pvalues, count = np.empty((len(values), len(parts))), len(values)
+    pvalues[:, cheap] = np.column_stack([tail_pvalues(column) for column in values.T])
+    rng = np.random.default_rng(plan.rng)
+    for j, part in enumerate(parts):
+        if part.is_costly:
+            pvalues[:, j] = (1 + rng.permutation(count)) / count
+            pvalues[row, j] = _staged_pvalue(part, observed[j], plan.moves, int(rng.integers(2**63)))
+    return draws, pvalues, row
+
+# %% ../../nbs/null/parts.ipynb #3fe51a6b
 def refer_parts(
-    parts: Sequence[Part], rest: Statistic, plan: Plan, block: Block
+    parts: Sequence[Part], rest: Statistic, test: str, moves: Rearrangements, options: Options, block: Block
 ) -> tuple[TestResult, Floats]:
-    """The joint test, and the p-value of each part. `rest` gives the result its effect, notes and cautions."""
+    """The joint test, and each part's p-value above its statistic. `rest` gives the effect, notes and cautions."""
+    if options.method == "exact" or moves.log_count() <= np.log(FEW_TO_LIST):
+        parts = [part._replace(is_costly=False) for part in parts]
+    steps = sum(part.steps for part in parts if not part.is_costly)
+    plan = Plan(test, moves, *options, steps=steps, has_moments=True)
     weights = np.array([part.weight for part in parts]) / sum(part.weight for part in parts)
     statistic = replace(
         rest,
@@ -80,24 +124,19 @@ def refer_parts(
         limit=None,
         curve=lambda: _Simes(tuple(part.law() for part in parts)),
     )
-    observed, law = observe(statistic, plan), approximation(plan, statistic)
+    observed, law = observe(statistic, plan)[0], approximation(plan, statistic)
     if isinstance(law, _Simes):
-        own = np.array(
-            [max(each.sf(value), 1e-300) for each, value in zip(law.laws, observed[0], strict=True)]
-        )
+        own = np.array([max(each.sf(value), 1e-300) for each, value in zip(law.laws, observed, strict=True)])
         order = own.argsort()
         score = -np.log10(min(np.min(own[order] / weights[order].cumsum()), 1))
-        return conclude(statistic, plan, block, float(score) + 0.0, law), own
-    draws = plan.rearranged(statistic.evaluate)
-    values = draws.values if draws.complete else np.vstack([draws.values, observed])
-    row = np.abs(values - observed).sum(axis=1).argmin() if draws.complete else -1
-    pvalues = np.column_stack([tail_pvalues(column) for column in values.T])
+        return conclude(statistic, plan, block, float(score) + 0.0, law), np.array([own, observed])
+    draws, pvalues, row = _rearranged_pvalues(parts, observed, plan)
     scores = joined(np.log(pvalues), weights)
     joint = replace(draws, values=scores[: len(draws.values)])
-    own, least = pvalues[row], 1 / len(values)
+    own, least = pvalues[row], 1 / len(pvalues)
     # Of several parts that no rearrangement reached, their curves tell best which is the most extreme.
     unreached = np.flatnonzero(own <= least).tolist()
     with suppress(LimitError), work_limit(QUICK):
         if len(unreached) > 1:
-            own[unreached] = [np.clip(parts[j].law().sf(observed[0, j]), 1e-300, least) for j in unreached]
-    return conclude(statistic, plan, block, float(scores[row]), joint), own
+            own[unreached] = [np.clip(parts[j].law().sf(observed[j]), 1e-300, least) for j in unreached]
+    return conclude(statistic, plan, block, float(scores[row]), joint), np.array([own, observed])

@@ -110,7 +110,9 @@ def relation_panels(question: Relation, kind: str | None) -> list[Panel]:
         return [_scatter(points, labels, "The rows", caption)]
     heading, what = "The most related columns", "a rank correlation"
     if len(found) > 1:
-        what = "the correlation of a pair's strongest pattern: a trend, a curve or a shared spread"
+        what = (
+            "the correlation of a pair's strongest pattern: a trend, a curve, or a changing or shared spread"
+        )
     elif has_mixes:
         values, u, v = canonical_scores(question.x, question.y)
         points, heading = np.array([u[0], v[0]]), f"The first canonical pair, r = {values[0]:.2f}"

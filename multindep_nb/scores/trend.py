@@ -15,6 +15,7 @@ from ..core.names import Floats
 from multindep_nb.core.rules import (
     ALL_PAIRS,
     COMPARISONS,
+    RIDGE_SHORTFALL,
     ROWS_FOR_SHAPE,
     ROWS_TO_STANDARDIZE,
     ROWS_TO_TRY_A_SHAPE,
@@ -36,11 +37,21 @@ class Trend(NamedTuple):
     columns: Scored
     scores: Floats
     obstacle: str  # why the scores are not spatial ranks, if they are not
-    is_round: bool
+    roundness: float = 1.0  # the share that it has of the rows needed to whiten it fully
+
+    @property
+    def is_round(self) -> bool:
+        return self.roundness == 1
+
+    @property
+    def plain(self) -> Floats:
+        """The scores if they are round, and otherwise the ranks of the columns, not whitened at all."""
+        return self.scores if self.is_round else compressed(self.columns.ranks)
 
     def radius(self) -> Floats:
         """The rank score of each row's distance from the centre."""
-        squares = np.einsum("ci,ci->i", self.scores, self.scores)
+        scores = self.scores if self.is_round else self.columns.ranks
+        squares = np.einsum("ci,ci->i", scores, scores)
         return unit(
             self.columns.design.strata.centred(column_ranks((squares / squares.mean()).round(8)[None]))
         )
@@ -50,23 +61,38 @@ def _spatial(scored: Scored, rng: np.random.Generator) -> Trend | None:
     """The standardized spatial ranks, if they exist."""
     block, design = scored.block, scored.design
     if block.k == 1:
-        return Trend(scored, scored.ranks, "", True)
+        return Trend(scored, scored.ranks, "")
     with suppress(InputError):
         pairs = Pairs(
             block.n, block.k, COMPARISONS if block.n > ALL_PAIRS else None, rng, design.ranking_strata
         )
         values = rank_scores(scored.residuals("row"), "rank", pairs).values
-        return Trend(scored, design.project_round(values), "", True)
+        return Trend(scored, design.project_round(values), "")
     return None
+
+
+def _ridged(ranks: Floats, ridge: float) -> Floats:
+    """Ranks whitened by their correlations plus a ridge, with a mean square of 1."""
+    ranks = compressed(ranks)
+    values, vectors = np.linalg.eigh(ranks @ ranks.T / ranks.shape[1])
+    scores = (vectors / np.sqrt(np.maximum(values, 0) + ridge)).T @ ranks
+    return np.asarray(scores / np.sqrt(np.mean(scores**2)))
 
 
 def _chosen(scored: Scored, rng: np.random.Generator) -> Trend:
     block, design, ranks = scored.block, scored.design, scored.ranks
-    if block.k > 1 and design.free_rows < ROWS_TO_STANDARDIZE * block.k:
-        return Trend(scored, compressed(ranks), f"{block.name} has too many columns for its rows", False)
-    if not (scored.is_too_tied or is_partly_adjusted(block, design)) and (spatial := _spatial(scored, rng)):
-        return spatial
-    return Trend(scored, whitener(ranks) @ ranks, f"{block.name} has many ties or collinear columns", True)
+    rows, fewest, enough = design.free_rows, ROWS_FOR_SHAPE * (block.k + 1), ROWS_TO_STANDARDIZE * block.k
+    may_have_shape = not (scored.is_too_tied or is_partly_adjusted(block, design))
+    if block.k == 1 or rows >= enough:
+        spatial = _spatial(scored, rng) if may_have_shape else None
+        return spatial or Trend(
+            scored, whitener(ranks) @ ranks, f"{block.name} has many ties or collinear columns"
+        )
+    scores = _ridged(ranks, ((enough / rows - 1) / RIDGE_SHORTFALL) ** 2)
+    if may_have_shape and rows > fewest and (spatial := _spatial(scored, rng)):
+        share = (rows - fewest) / (enough - fewest)
+        scores = compressed(np.vstack([share**0.5 * spatial.scores, (1 - share) ** 0.5 * scores]))
+    return Trend(scored, scores, f"{block.name} has few rows for its columns", rows / enough)
 
 # %% ../../nbs/scores/trend.ipynb #76ca5b97
 def _may_have_shape(scored: Scored) -> bool:

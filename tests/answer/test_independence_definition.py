@@ -4,7 +4,7 @@ import numpy as np
 import plain_independence as plain
 import pytest
 from cases import FITTED, assert_same_law, covariates, heavy, is_share
-from plain_design import Design, step_down, whitened
+from plain_design import Design, whitened
 from scipy import linalg
 
 import multindep_nb as mi
@@ -32,6 +32,12 @@ SMALL = {
 }
 
 
+@pytest.fixture(autouse=True)
+def settled_fits(monkeypatch):
+    """Joined scores rest on ranks among thousands of close values, so the robust fits must run for longer."""
+    monkeypatch.setattr("multindep_nb.estimators.regression.SETTLED", 1e-6)
+
+
 def sample(n, keywords, p, q):
     """Two related blocks, in which every part of the design has an effect."""
     design, rng = Design(n, **keywords), np.random.default_rng(1)
@@ -40,9 +46,9 @@ def sample(n, keywords, p, q):
     return table[:, :p], table[:, p:] + 1.5 * table[:, :1], design
 
 
-def assert_same_pairs(answer, statistics):
+def assert_same_pairs(answer, pvalues):
     table = answer.by_column().sort_values(["x", "y"])
-    expected = np.maximum(step_down(statistics[0], statistics), answer.pvalue)
+    expected = np.maximum(pvalues, answer.pvalue)
     assert table["pvalue"].to_numpy() == pytest.approx(expected) and expected.max() > answer.pvalue
     return table
 
@@ -53,26 +59,35 @@ def test_the_trend_and_its_pairs_of_columns(name, p, q):
     n, keywords = SMALL[name]
     x, y, design = sample(n, keywords, p, q)
     answer = mi.independence_test(x, y, alternative="trend", method="exact", **keywords)
-    assert_same_law(answer, plain.trend_statistics(x, y, design, alone=True))
-    table = assert_same_pairs(answer, plain.pair_statistics(x, y, design))
+    if plain.is_spearman(x, y, design):
+        assert_same_law(answer, plain.trend_statistics(x, y, design, insist=True))
+    else:
+        assert_same_law(answer, plain.joint_scores(x, y, design, trend_only=True))
+    table = assert_same_pairs(answer, plain.pair_pvalues(x, y, design))
     correlations = plain.rank_scores(x, design).T @ plain.rank_scores(y, design) / n
     assert table["correlation"].to_numpy() == pytest.approx(correlations.ravel())
 
 
-def test_coarse_columns_with_a_covariate_have_their_residuals_flipped():
-    given = covariates(9, 1)
-    x, y = 1.0 * (heavy(0, 9, 5) + given > 0)[:, :3], 1.0 * (heavy(1, 9, 3) + given > 0)
-    answer = mi.independence_test(x, y, given=given)
-    design = Design(9, given=np.hstack([given, given.argsort(axis=0).argsort(axis=0)]))
-    assert_same_law(answer, plain.trend_statistics(x, y, design))
-    assert_same_pairs(answer, plain.pair_statistics(x, y, design))
+def test_coarse_columns_lose_the_rank_of_a_covariate_too():
+    given, strata = covariates(12, 1), np.arange(12) % 3
+    x, y = 1.0 * (heavy(0, 12, 5) + given > 0)[:, :3], 1.0 * (heavy(1, 12, 3) + given > 0)
+    answer = mi.independence_test(x, y, given=given, strata=strata, method="exact")
+    design = Design(12, strata, given=np.hstack([given, given.argsort(axis=0).argsort(axis=0)]))
+    assert_same_law(answer, plain.joint_scores(x, y, design))
+    assert_same_pairs(answer, plain.pair_pvalues(x, y, design))
 
 
 def test_sums_that_outnumber_the_pairs_of_rows_are_not_standardized():
     keywords = {"strata": np.arange(16) // 2}
     x, y, design = sample(16, keywords, 3, 4)
     answer = mi.independence_test(x, y, alternative="trend", **keywords)
-    assert_same_law(answer, plain.trend_statistics(x, y, design, alone=True))
+    assert_same_law(answer, plain.joint_scores(x, y, design, trend_only=True))
+
+
+def test_wide_blocks_with_a_covariate_give_the_same_sum_by_matrices():
+    n, keywords = SMALL["given"]
+    x, y, design = sample(n, keywords, 9, 8)
+    assert_same_law(mi.independence_test(x, y, **keywords), plain.joint_scores(x, y, design))
 
 
 def test_tied_columns_are_ranked_one_by_one_and_made_uncorrelated():
@@ -80,24 +95,31 @@ def test_tied_columns_are_ranked_one_by_one_and_made_uncorrelated():
     x, y, design = sample(n, keywords, 2, 2)
     x[:, 0] = np.maximum(x[:, 0], np.sort(x[:, 0])[7])
     answer = mi.independence_test(x, y, **keywords)
-    assert_same_law(answer, plain.joined(plain.parts(x, y, design)))
+    assert_same_law(answer, plain.joint_scores(x, y, design))
 
 
 @pytest.mark.parametrize(
     ("name", "p", "q"),
-    [("plain", 2, 3), ("strata", 3, 3), ("clusters", 2, 3), ("nested", 4, 5), ("large strata", 2, 3)],
+    [
+        ("plain", 2, 3),
+        ("strata", 3, 3),
+        ("clusters", 2, 3),
+        ("nested", 4, 5),
+        ("large strata", 2, 3),
+        ("unequal in strata", 3, 2),
+    ],
 )
-def test_the_six_parts_and_their_joining(name, p, q):
+def test_the_parts_and_their_joining(name, p, q):
     n, keywords = SMALL[name]
     x, y, design = sample(n, keywords, p, q)
-    assert_same_law(mi.independence_test(x, y, **keywords), plain.joined(plain.parts(x, y, design)))
+    assert_same_law(mi.independence_test(x, y, **keywords), plain.joint_scores(x, y, design))
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_curves_of_the_parts_are_joined_by_simes_rule(seed):
     x = heavy([seed, 0], 7, 2)
     y = heavy([seed, 1], 7, 3) + x[:, :1] ** (seed + 1)
-    expected = plain.simes_pvalue(plain.parts(x, y, Design(7)), 2, 3)
+    expected = plain.simes_pvalue(plain.parts(x, y, Design(7), plain.Exchanges(Design(7))), 2, 3)
     assert mi.independence_test(x, y, method="moments").pvalue == pytest.approx(expected)
 
 
@@ -107,7 +129,7 @@ def test_a_curve_is_sought_in_every_pair_of_columns():
     y[:, 1] = np.abs(x[:, 0]) + 0.01 * y[:, 1]
     answer, design = mi.independence_test(x, y, **keywords), Design(n, **keywords)
     assert answer.kind == "curve"
-    table = assert_same_pairs(answer, plain.pair_statistics(x, y, design, plain.pattern_scores))
+    table = assert_same_pairs(answer, plain.pair_pvalues(x, y, design, plain.pattern_scores))
     correlations = plain.pattern_scores(x, design).T @ plain.pattern_scores(y, design) / n
     assert table["strength"].to_numpy() == pytest.approx(
         np.abs(correlations).reshape(2, 2, 2, 2).max(axis=(0, 2)).ravel()
@@ -131,7 +153,10 @@ def test_the_strength_of_a_trend_and_its_interval(name, p, q, level):
     x, y, design = sample(24, LARGER[name], p, q)
     table = mi.independence_test(x, y, n_resamples=9, **LARGER[name]).estimate(level)
     a, b = plain.trend_scores(x, design), plain.trend_scores(y, design)
-    expected = plain.strength(a @ a.T, b @ b.T, design, plain.is_wide(x, design), level)
+    candidates = [(a, b), (plain.plain_scores(x, design), plain.plain_scores(y, design))]
+    expected = max(
+        plain.strength(u @ u.T, v @ v.T, design, plain.is_wide(x, design), level) for u, v in candidates
+    )
     assert table.iloc[0].tolist() == pytest.approx(expected, rel=FITTED, abs=1e-4)
     if not plain.is_wide(x, design):
         cosines = np.cos(linalg.subspace_angles(a, b))[::-1]

@@ -140,8 +140,11 @@ def test_the_level_holds_for_unequal_clusters_and_for_covariates():
             mi.location_test(u, z[:, 0] + rng.normal(size=30) > 0, given=z, **options),
         ]
         found.append([answer.pvalue for answer in answers])
-    for pvalues in np.transpose(found):
+    for pvalues in np.transpose(found)[1::2]:
         assert holds_level(pvalues) and holds_level(pvalues, 0.25)
+    # The larger of two p-values, each from few draws, errs on the safe side.
+    for pvalues in np.transpose(found)[::2]:
+        assert holds_level(pvalues) and 0.1 < np.mean(pvalues <= 0.25) < 0.25
 
 
 def test_yes_or_no_answers_that_both_rise_with_a_covariate():
@@ -219,7 +222,7 @@ SUBJECT, X = np.arange(16) // 4, heavy(0, 16, 2)
         (lambda: mi.kruskal_test(X, np.arange(16) % 2, clusters=SUBJECT), "several groups.*strata"),
         (lambda: mi.location_test(X, SUBJECT == 0, clusters=SUBJECT), "only one cluster"),
         (lambda: mi.location_test(X, SUBJECT % 2, given=SUBJECT.astype(str)), "determine who.*clusters"),
-        (lambda: mi.independence_test(np.arange(16) % 4, X, clusters=SUBJECT), "same values.*strata"),
+        (lambda: mi.spearman_test(np.arange(16) % 4, X, clusters=SUBJECT), "same values.*strata"),
         (lambda: mi.location_test(X, strata=SUBJECT), "needs groups.*clusters"),
         (
             lambda: mi.independence_test(X, X[:, 0] ** 3, given=X @ [[1, 2], [3, 4]]),

@@ -1,0 +1,107 @@
+"""`independence_test` on the samples that lie between its methods."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import multindep_nb as mi
+
+
+def few(x, y, rng, **keywords):
+    return mi.independence_test(x, y, n_resamples=99, rng=rng, **keywords)
+
+
+def rare_events(rng):
+    return few(*(rng.random((2, 400)) < 0.025), rng, given=rng.normal(size=400))
+
+
+def drifting(rng):
+    sizes = np.r_[100, np.arange(2, 12)]
+    x, y = (np.concatenate([rng.normal(size=size).cumsum() + rng.normal() for size in sizes]) for _ in "xy")
+    return few(x, y, rng, clusters=np.repeat(range(11), sizes), alternative="trend")
+
+
+def fans(rng):
+    z = rng.normal(size=60)
+    return few(*np.exp(z) * rng.normal(size=(2, 60)), rng, given=z)
+
+
+@pytest.mark.parametrize("case", [rare_events, drifting, fans])
+def test_the_level_holds_where_no_shuffle_is_exact(case):
+    rng = np.random.default_rng(0)
+    rejected = sum(case(rng).pvalue <= 0.05 for _ in range(120))
+    assert stats.binom.sf(rejected - 1, 120, 0.05) > 0.01
+
+
+@pytest.mark.parametrize(
+    ("n", "p", "q", "keywords"),
+    [
+        (100, 1000, 30, {}),
+        (100, 1000, 30, {"alternative": "trend"}),
+        (60, 201, 5, {"given": np.cos(np.arange(60))}),
+        (120, 201, 5, {"clusters": np.sqrt(4 * np.arange(120)).astype(int)}),
+    ],
+)
+def test_every_route_finds_one_close_pair_and_its_table_agrees(n, p, q, keywords):
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=(n, p)), rng.normal(size=(n, q))
+    y[:, 1] = x[:, 2] + 0.2 * y[:, 1]
+    answer = few(x, y, rng, **keywords)
+    table = answer.by_column()
+    assert answer.kind == "trend" and table["correlation"][0] > 0.9
+    assert table["pvalue"][0] <= 0.05 < table["pvalue"][1]
+
+
+def test_one_curved_pair_is_found_among_too_many_to_search_every_time():
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(size=(80, 1000)), rng.normal(size=(80, 30))
+    y[:, 0] = x[:, 0] ** 2 + 0.1 * y[:, 0]
+    assert few(x, y, rng).kind == "curve"
+
+
+@pytest.mark.parametrize("jitter", [0, 2])
+def test_a_trend_over_the_visits_is_found_within_subjects(jitter):
+    rng, subject, visit = np.random.default_rng(0), np.repeat(range(20), 5), np.tile(range(5), 20)
+    day = 30 * visit + rng.integers(-jitter, jitter + 1, 100)
+    answer = few(day, visit + rng.normal(size=20)[subject] + rng.normal(size=100), rng, clusters=subject)
+    assert answer.kind == "trend" and "course" in answer.reason and answer.estimate()["low"].item() > 0
+    assert "sign flips" in answer.methods and "permutations" in answer.methods
+
+
+@pytest.mark.parametrize("n", [24, 31, 32])
+def test_a_contrast_of_correlated_columns_is_found_on_both_sides_of_four_rows_a_column(n):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(n, 1)) + 0.2 * rng.normal(size=(n, 8))
+    assert few(x, x[:, 0] - x[:, 1] + 0.05 * rng.normal(size=n), rng).kind == "trend"
+
+
+def test_the_curves_of_the_flips_agree_with_the_flips():
+    rng = np.random.default_rng(0)
+    z, x, y = rng.normal(size=(3, 400, 2))
+    x, y = x * np.exp(z / 2), (y + 0.1 * x) * np.exp(z / 2)
+    curve, drawn = (
+        mi.independence_test(x, y, given=z, method=m, n_resamples=1999) for m in ("moments", "permutation")
+    )
+    assert curve.method == "moments" and 0.6 < curve.pvalue / drawn.pvalue < 1.6
+    assert curve.by_column()["pvalue"].to_numpy() == pytest.approx(drawn.by_column()["pvalue"], rel=0.4)
+
+
+def test_a_curve_is_one_however_overwhelming_its_trend():
+    x = np.random.default_rng(0).normal(size=100_000)
+    assert mi.independence_test(x, (x - 0.1) ** 2).kind == "curve"
+
+
+@pytest.mark.parametrize(
+    ("kind", "relation"),
+    [
+        ("changing spread", lambda u, e: (np.exp(u / 2), np.exp(u / 2) * e)),
+        ("changing spread", lambda u, e: (1 + (u > 0), (1 + (u > 0)) * e)),
+        ("curve", lambda u, e: (u, u**2 + e)),
+    ],
+)
+def test_a_changing_spread_is_told_from_a_curve_whichever_block_comes_first(kind, relation):
+    rng = np.random.default_rng(0)
+    x, y = relation(*rng.normal(size=(2, 300)))
+    for answer in (few(x, y, rng), few(y, x, rng)):
+        assert answer.kind == kind == answer.by_column()["pattern"].item()
+        assert answer.estimate().loc[f"strength ({kind})", "low"] > 0
