@@ -76,7 +76,7 @@ def adjusted_groups(study: Study, term: Groups, options: Options) -> TermTest:
     """The test of groups as a term of a model, in which the covariates are the other terms."""
     columns = term.indicators()
     try:
-        return TermTest(study.x, ModelTerm(study.design, columns), options)
+        return TermTest(study.x, ModelTerm(study.design.guarded(), columns), options)
     except LimitError:
         raise
     except InputError as error:

@@ -35,7 +35,6 @@ from ..design.fit import long_form_notes, set_aside
 from ..design.model_terms import centred_basis
 from ..design.specification import Specification
 from ..design.study import Study
-from ..model.share import share
 from ..model.spread import distances_to_fit, spread_test
 from ..null.pvalues import Options, dropped_note
 from ..scores.distances import Measured
@@ -174,7 +173,7 @@ def _table(answers: dict[str, Answer], design: Design) -> DataFrame:
     rows = []
     for answer in answers.values():
         question = _question(answer)
-        row = {"df": answer.df, "statistic": answer.statistic, "r2": share(question.responses, question.term)}
+        row = {"df": answer.df, "statistic": answer.statistic, "r2": question.share()}
         row |= {"pvalue": answer.pvalue, "spread_pvalue": question.spread_pvalue}
         rows.append(row | level_of_comparison(design, question.term.varies_within))
     return pd.DataFrame(rows, pd.Index(list(answers), name="term"))

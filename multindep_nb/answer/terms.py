@@ -29,6 +29,7 @@ from ..design.study import Study
 from ..design.units import fewest_units
 from ..location.contrasts import fit_contrasts
 from ..location.shifts import Intervals, Shifts, joint_intervals, least_t_pvalue
+from ..model.share import share
 from ..model.term import TermTest
 from ..null.pvalues import Options
 from ..scores.outcomes import Outcomes
@@ -58,7 +59,7 @@ class TermQuestion(Question):
     ) -> TermQuestion:
         """The question of one term, in a study whose design lacks the model's terms."""
         design = spec.with_others(key, study.design)
-        term = ModelTerm(design, spec.columns(key))
+        term = ModelTerm(design.guarded(), spec.columns(key))
         levels = spec.variables[key[0]].levels if len(key) == 1 else None
         return cls(
             replace(study, design=design, groups=levels), options, responses, spec, key, study.design, term
@@ -70,6 +71,13 @@ class TermQuestion(Question):
         return (
             self.column_test if products is None else TermTest(products, self.term, self.options)
         ).result()
+
+    def share(self) -> float:
+        """The term's part of the sum of squares, after the other terms as they stand."""
+        design = self.study.design
+        return share(
+            self.responses, self.term if self.term.design is design else ModelTerm(design, self.term.columns)
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         """What is pickled: the test holds functions, and is made again if it is needed."""

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -72,6 +72,14 @@ class Design:
             return self.nuisance, np.ones(self.n)
         z = in_spreads(self.nuisance)[0]
         return z, 1 / np.maximum(np.abs(z).max(axis=0) / REACH, 1) ** 2
+
+    def guarded(self) -> Design:
+        """The design with a clipped copy of each nuisance column that has wild values, for a fit that clips none."""
+        z = self.covariates[0]
+        wild = np.flatnonzero((np.abs(z) > REACH).any(axis=1))
+        if not len(wild):
+            return self
+        return replace(self, nuisance=np.vstack([self.nuisance, z[wild].clip(-REACH, REACH)]))
 
     @cached_property
     def basis(self) -> Floats:

@@ -292,3 +292,12 @@ def test_skewed_levels_of_one_spread_do_not_look_different():
         mi.model_test(x, "a", data, method="permutation", n_resamples=19, rng=rng).table for x in samples
     )
     assert holds_level([table["spread_pvalue"].item() for table in tables])
+
+
+def test_one_wild_covariate_leaves_the_other_rows_adjusted():
+    rng, arm = np.random.default_rng(0), np.arange(80) % 2 == 1
+    age = rng.normal(size=80) + 2 * arm
+    x = rng.normal(size=(80, 2)) + 3 * age[:, None]
+    age[0] = 99
+    assert mi.model_test(x, "arm + age", {"arm": arm, "age": age}, n_resamples=199)["arm"].pvalue > 0.05
+    assert mi.location_test(x, arm, given=age, n_resamples=199).pvalue > 0.05
