@@ -89,7 +89,8 @@ def _staged_pvalue(part: Part, observed: float, moves: Rearrangements, key: int)
         if pvalue >= ORDINARY and tail_counts(draws.values, observed):
             return pvalue
     continued = float(tail_pvalues(np.append(draws.values, observed))[-1])
-    return max(continued, min(part.law().sf(observed), pvalue), 1e-300)
+    cautious, trust = max(continued, min(part.law().sf(observed), pvalue)), count / STAGES[-1]
+    return max(float(continued**trust * cautious ** (1 - trust)), 1e-300)
 
 
 def _rearranged_pvalues(parts: Sequence[Part], observed: Floats, plan: Plan) -> tuple[Resampled, Floats, int]:
