@@ -165,8 +165,8 @@ def trace_statistics(x, groups, design, signs, rearranged=True):
     return x.shape[1] * trace_ratios(u, b, groups, design, pooling(ranks, groups, design))
 
 
-def group_columns(x, groups, design, b):
-    """The ratio of each column, and its share explained, for each table of contrasts."""
+def group_columns(x, groups, design, b, signs=None):
+    """The ratio of each column, and its share explained, for each table of contrasts or of `signs`."""
     levels, shares = (
         design.cluster_means @ design.levels,
         indicators(cluster_groups(groups, design)).mean(axis=0),
@@ -176,9 +176,11 @@ def group_columns(x, groups, design, b):
         values = design.column_residuals(x)
     ranks = left_by(design.levels, design.ranks(design.column_residuals(x), design.has_large_strata))
     ranks, values = (left_by(levels, design.cluster_means @ each) for each in (ranks, clipped(values)))
-    explained = np.sum((b @ np.linalg.pinv(b, 1e-9) @ values) ** 2, axis=1) / np.sum(values**2, axis=0)
+    if signs is not None:
+        ranks, values = (left_by(levels, signs * each) for each in (ranks, values))
+    explained = np.sum((b @ np.linalg.pinv(b, 1e-9) @ values) ** 2, axis=1) / np.sum(values**2, axis=-2)
     explained *= untied_share(x)
-    each = np.einsum("rig,ic->rgc", b, ranks) ** 2 / np.einsum("rig,ic->rgc", b**2, ranks**2)
+    each = (b.mT @ ranks) ** 2 / (b.mT**2 @ ranks**2)
     m, df = len(levels), len(shares) - 1
     return (1 - shares) @ each / (1 - explained) * (m - levels.shape[1] - df) / (m * df), explained
 
@@ -188,9 +190,12 @@ def column_statistics(x, groups, design, rearranged=True):
 
 
 def flipped_column_statistics(x, groups, design):
-    """The same with the labels in place, for every flip of the signs of the clusters' contrasts."""
-    b = contrasts(groups, design, rearranged=False) * flips(len(design.cluster_means))[:, :, None]
-    return group_columns(x, groups, design, b)[0]
+    """The same with the labels in place, for every flip of the signs of the clusters' scores."""
+    b = contrasts(groups, design, rearranged=False)
+    signs, count = flips(len(design.cluster_means)), design.levels.shape[1]
+    if not design.has_large_strata and count >= 2 * (groups.max() + 2):  # many small strata are flipped whole
+        signs = flips(count)[:, design.cluster_strata.astype(int)]
+    return group_columns(x, groups, design, b, signs[:, :, None])[0]
 
 
 def cautious_df(labels):

@@ -174,7 +174,7 @@ class Difference(Located):
             ratios = group_ratios(self.scored, self.term)
             statistics, found = (
                 ratios.observed(),
-                group_pvalues(ratios, self.study.design, result.test, self.options),
+                group_pvalues(ratios, self.term, result.test, self.options),
             )
         columns = largest_shifts(self.study.x, self.term.labels, self.fit.effects)
         return column_table(columns, statistics, found, result, adjust)

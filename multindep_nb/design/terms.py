@@ -27,6 +27,7 @@ from multindep_nb.design.rearrangements import (
     Split,
 )
 from .study import Study
+from .units import error_units
 from ..estimators.regression import projected, span
 from ..kernels.jit import Array
 
@@ -94,6 +95,15 @@ class Groups(Term):
 
     def rearrangements(self) -> Rearrangements:
         return self._for_rows(self.of_units())
+
+    def flips(self) -> tuple[Rearrangements, Labels]:
+        """Sign flips that keep every group's spread, and the sets of units that are flipped together."""
+        rows, are_strata = error_units(self.design, len(self.labels) - 1)
+        sets = Labels.of(self.design.units.first(rows.codes))
+        moves = SignFlips(np.zeros(len(sets), np.int64))
+        if are_strata:
+            moves.name += " of whole strata"
+        return (moves if are_strata else self._named(moves)), sets
 
     @property
     def is_adjusted(self) -> bool:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from ..core.labels import Labels
 from ..core.names import Floats
 from ..core.ties import column_ranks
 from ..design.design import REACH, Design
@@ -91,18 +92,24 @@ class ColumnRatios:
         """A rough p-value for each ratio."""
         return np.asarray(special.fdtrc(len(self.root), self.residual_df, ratios))
 
-    def as_chi_square(self, b: Floats) -> Floats:
-        """The ratio of every column on the scale of chi-square, where the F law becomes nearly that."""
+    def flipped(self, flips: Array, strata: Labels) -> Floats:
+        """The ratio of every column, with the signs of some units flipped and each stratum centred again."""
+        b, signs = self.contrasts(self.moves.as_observed)[0], 1 - 2.0 * flips[:, None]
+        ranks, values = (strata.centred(signs * scores) for scores in (self.ranks, self.values))
+        kept = np.einsum("rci,rci->rc", values, values) / np.maximum(np.sum(self.values**2, axis=1), 1e-100)
+        explained = np.sum((values @ (self.root @ b).T) ** 2, axis=2) / np.maximum(kept, 1e-12)
+        return self._ratios((ranks @ b.T).mT, (ranks**2 @ b.T**2).mT, explained)
+
+    def as_chi_square(self, ratios: Floats) -> Floats:
+        """Ratios on a scale on which their F law is nearly chi-square."""
         df = len(self.root)
-        return np.asarray(
-            (self.residual_df + df / 2 - 1 / 2) * np.log1p(self.every(b) * (df / self.residual_df))
-        )
+        return np.asarray((self.residual_df + (df - 1) / 2) * np.log1p(ratios * (df / self.residual_df)))
 
     def family(self) -> Family:
         """The columns, to be adjusted for their number."""
         cautions = small_group_caution(self.ranks, self.smallest)
         return Family(
-            lambda labels: self.as_chi_square(self.contrasts(labels)),
+            lambda labels: self.as_chi_square(self.every(self.contrasts(labels))),
             self.moves,
             4 * self.steps,
             len(self.root),
@@ -147,14 +154,17 @@ def group_ratios(scored: Scored, term: Groups) -> ColumnRatios:
     )  # fmt: skip
 
 # %% ../../nbs/location/columns.ipynb #51dd4dec
-def group_pvalues(ratios: ColumnRatios, design: Design, test: str, options: Options) -> Adjusted:
+def group_pvalues(ratios: ColumnRatios, term: Groups, test: str, options: Options) -> Adjusted:
     """The p-values of the columns of groups: the larger from permutations and from sign flips."""
-    family, b = ratios.family(), ratios.contrasts(ratios.moves.as_observed)
+    family, (moves, together) = ratios.family(), term.flips()
     observed = family.observed()
     permuted = step_down(observed, family, test, options)
     flips = family._replace(
-        evaluate=lambda signs: ratios.as_chi_square(b * (1 - 2.0 * signs[:, None])),
-        moves=Constant(design).of_units(),
+        evaluate=lambda signs: ratios.as_chi_square(
+            ratios.flipped(together.for_rows(signs), term.design.unit_strata)
+        ),
+        steps=family.steps + 12 * ratios.ranks.size,
+        moves=moves,
     )
     flipped = step_down(
         observed, flips, test, options._replace(method="auto") if options.method == "exact" else options

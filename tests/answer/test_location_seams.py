@@ -87,6 +87,16 @@ def test_the_parts_hold_the_level_when_a_small_group_is_the_wide_one():
     assert holds_level([mi.location_test(x, wide, rng=seed, **FEW).pvalue for seed, x in enumerate(samples)])
 
 
+@pytest.mark.parametrize("strata", [None, np.arange(40) % 10])
+def test_by_column_holds_its_level_beside_a_real_shift_when_the_spreads_differ(strata):
+    wide, least = np.arange(40) < 10, []
+    for seed, x in enumerate(normal(0, 200, 40, 40) * np.where(wide, 3, 1)[:, None]):
+        x[wide, 0] += 15
+        table = mi.location_test(x, wide, strata=strata, rng=seed, **FEW).by_column()
+        least.append(table["pvalue"][table["column"] != "x0"].min())
+    assert holds_level(least)
+
+
 def test_a_species_seen_twice_does_not_come_before_a_clear_change():
     ditch, dose = np.repeat(range(12), 5), np.repeat([0, 0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4], 5)
     x = np.column_stack([np.isin(np.arange(60), [21, 27]), normal(0, 60) - dose, normal(1, 60, 8)])
