@@ -14,7 +14,7 @@ import numpy as np
 from ..core.errors import InputError, option
 from ..core.labels import Labels
 from ..core.names import Floats
-from ..core.rules import ROWS_BEHIND_A_CURVE, ROWS_FOR_MATRIX_CAUTION
+from ..core.rules import FEW_TO_LIST, ROWS_BEHIND_A_CURVE, ROWS_FOR_MATRIX_CAUTION, USUAL_RESAMPLES
 from ..design.layers import Layers
 from ..design.rearrangements import Rearrangements
 from ..design.terms import Partner
@@ -211,4 +211,7 @@ def settled(every: list[Reference], options: Options) -> list[Options]:
     fits = [reference.moves.log_count() <= np.log(MAX_REARRANGEMENTS) for reference in every]
     if options.method == "exact" and any(fits):
         return [options if is_small else options._replace(method="permutation") for is_small in fits]
-    return [options for _ in every]
+    if options.method != "auto" or len(every) == 1 or options.n_resamples >= USUAL_RESAMPLES:
+        return [options for _ in every]
+    listed = (np.log(options.n_resamples) < each.moves.log_count() <= np.log(FEW_TO_LIST) for each in every)
+    return [options._replace(method="permutation") if is_more else options for is_more in listed]
