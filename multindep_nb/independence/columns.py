@@ -25,8 +25,8 @@ from ..null.step_down import Adjusted, Family, holm, step_down
 from ..scores.columns import Scored
 
 # %% auto #0
-__all__ = ['MAX_PAIRS', 'PATTERNS', 'FARTHEST', 'BANDS', 'pair_patterns', 'pair_pvalues', 'pattern_names', 'bend_name',
-           'Correlation', 'strongest_pair']
+__all__ = ['MAX_PAIRS', 'PATTERNS', 'FARTHEST', 'BANDS', 'FOR_RESPONSE', 'pair_patterns', 'pair_pvalues', 'pattern_names',
+           'bend_name', 'Correlation', 'strongest_pair']
 
 # %% ../../nbs/independence/columns.ipynb #ed772886
 MAX_PAIRS = 10_000_000
@@ -87,9 +87,10 @@ def pair_pvalues(
 
 # %% ../../nbs/independence/columns.ipynb #3ba3d29a
 FARTHEST, BANDS = 10, 5
+FOR_RESPONSE = 1.3  # the two gains are often close, and a reader takes y for the response
 
 
-def _is_spread(u: Scored, v: Scored) -> Array:
+def _is_spread(u: Scored, v: Scored, odds: float) -> Array:
     """For each column of u and each of v, whether a spread of u that follows v fits better than v as a curve in u."""
     first, second = (
         unit(values - values.mean(axis=1, keepdims=True))
@@ -108,13 +109,14 @@ def _is_spread(u: Scored, v: Scored) -> Array:
         counts = np.sum(bands == band, axis=1)
         gain = gain - counts / u.block.n * np.log(squares @ (bands == band).T / np.maximum(counts, 1) + 1e-12)
     has_two_values = column_levels(v.block.columns).max(axis=1) == 1
-    return np.asarray(has_two_values | (gain > -np.log(np.maximum(1 - explained, 1e-12))))
+    return np.asarray(has_two_values | (odds * gain > -np.log(np.maximum(1 - explained, 1e-12))))
 
 
 def pattern_names(found: Floats, x: Scored, y: Scored) -> Array:
     """The name of each pair's strongest pattern, from its four correlations."""
     strongest = np.abs(found).argmax(axis=0)
-    is_spread = ((strongest == 1) & _is_spread(y, x).T) | ((strongest == 2) & _is_spread(x, y))
+    of_y, of_x = _is_spread(y, x, FOR_RESPONSE).T, _is_spread(x, y, 1 / FOR_RESPONSE)
+    is_spread = ((strongest == 1) & of_y) | ((strongest == 2) & of_x)
     return np.where(is_spread, "changing spread", PATTERNS[strongest])
 
 
@@ -125,7 +127,9 @@ def bend_name(x: Scored, y: Scored) -> str:
     found = np.abs([x.ranks @ y.squares.T, x.squares @ y.ranks.T])
     side, c, d = np.unravel_index(found.argmax(), found.shape)
     first, second = Scored(x.block.take([c]), x.design), Scored(y.block.take([d]), y.design)
-    is_spread = _is_spread(first, second) if side else _is_spread(second, first)
+    is_spread = (
+        _is_spread(first, second, 1 / FOR_RESPONSE) if side else _is_spread(second, first, FOR_RESPONSE)
+    )
     return "changing spread" if is_spread.item() else "curve"
 
 # %% ../../nbs/independence/columns.ipynb #4deb6f76
