@@ -17,9 +17,10 @@ from .choice import adjusted_groups, compare_groups
 from .result import Question
 from multindep_nb.answer.tables import (
     Pair,
+    agreeing,
     column_table,
+    doubt_of,
     interval_table,
-    is_at_floor,
     largest_shifts,
     pair_table,
 )
@@ -35,7 +36,6 @@ from ..location.columns import group_pvalues, group_ratios, signed_ratios
 from ..location.shifts import Intervals, Shifts, fit_shifts, least_t_pvalue, shift_intervals
 from ..location.signed import signed_pvalues, variance_ratios
 from ..null.pvalues import Options
-from ..null.rearrangements import TIED
 from ..null.step_down import Adjusted
 from ..scores.columns import Scored, signed_column_ranks
 
@@ -54,7 +54,7 @@ class Located(Question):
 
     def after(self, result: TestResult) -> Self:
         """The same question, once its test has given this result."""
-        return replace(self, doubt=0.0 if is_at_floor(result) else result.pvalue)
+        return replace(self, doubt=doubt_of(result))
 
     @cached_property
     def fit(self) -> Shifts:
@@ -62,15 +62,8 @@ class Located(Question):
 
     def intervals(self, level: float) -> tuple[Intervals, list[str]]:
         """The estimates, with intervals that agree with the answer; and a note if any had to be stretched."""
-        found, null = shift_intervals(self.study, self.fit, level, self.options.seed), self.null_value
-        count = int(np.sum((found.low > null) | (found.high < null)))
-        if not count or self.doubt <= (1 - level) * (1 + TIED):
-            return found, []
-        note = (
-            f"{'One interval was' if count == 1 else f'{count:,} intervals were'} stretched to reach the value "
-            f"tested, since the answer's p-value is {self.doubt:.2g}: no part can be surer than the whole."
-        )
-        return found._replace(low=np.minimum(found.low, null), high=np.maximum(found.high, null)), [note]
+        found = shift_intervals(self.study, self.fit, level, self.options.seed)
+        return agreeing(found, self.null_value, self.doubt, level)
 
     def table(self, rows: dict[str, Sequence[str]], level: float, is_small: bool) -> DataFrame:
         """The table of `estimate`, indexed by every combination of the labels in `rows`."""

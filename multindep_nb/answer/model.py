@@ -76,7 +76,7 @@ def term_answers(
             question, more = _with_spread(
                 replace(TermQuestion.of(study, responses, spec, key, options), asker=asker), distances
             )
-            result = question.result()
+            result = question.result
         except InputError as error:
             raise type(error)(f"cannot test the term {':'.join(key)!r}: " + message_of(error)) from None
         result = replace(

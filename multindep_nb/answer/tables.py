@@ -16,6 +16,7 @@ from ..core.inputs import Block
 from ..core.labels import Labels
 from ..core.names import Floats
 from ..core.results import TestResult
+from ..core.rules import CONFLICT
 from ..core.work import progress
 from ..location.shifts import Intervals
 from ..null.rearrangements import TIED
@@ -25,7 +26,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 # %% auto #0
-__all__ = ['ADJUSTMENTS', 'pvalue_table', 'largest_shifts', 'column_table', 'Pair', 'is_at_floor', 'pair_table', 'interval_table']
+__all__ = ['ADJUSTMENTS', 'pvalue_table', 'largest_shifts', 'column_table', 'Pair', 'is_at_floor', 'pair_table', 'interval_table',
+           'doubt_of', 'agreeing']
 
 # %% ../../nbs/answer/tables.ipynb #ab2b4bf8
 def pvalue_table(
@@ -150,3 +152,22 @@ def interval_table(
         notes.append("A group is very small, or a column hardly varies in it; such intervals are rough.")
     table.attrs["notes"] = notes
     return table
+
+# %% ../../nbs/answer/tables.ipynb #b19c0f38
+def doubt_of(result: TestResult) -> float:
+    """The p-value of a test, or zero if it could not have been smaller."""
+    return 0.0 if is_at_floor(result) else result.pvalue
+
+
+def agreeing(
+    found: Intervals, null: Floats | float, doubt: float, level: float
+) -> tuple[Intervals, list[str]]:
+    """The intervals, stretched to reach `null` if the test left much `doubt`; and a note if any was."""
+    count = int(np.sum((found.low > null) | (found.high < null)))
+    if not count or doubt <= CONFLICT * (1 - level) * (1 + TIED):
+        return found, []
+    note = (
+        f"{'One interval was' if count == 1 else f'{count:,} intervals were'} stretched to reach the value "
+        f"tested, since the answer's p-value is {doubt:.2g}: no part can be surer than the whole."
+    )
+    return found._replace(low=np.minimum(found.low, null), high=np.maximum(found.high, null)), [note]

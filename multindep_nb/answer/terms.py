@@ -15,7 +15,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .result import Question
-from .tables import Pair, column_table, interval_table, largest_shifts, pair_table
+from multindep_nb.answer.tables import (
+    Pair,
+    agreeing,
+    column_table,
+    doubt_of,
+    interval_table,
+    largest_shifts,
+    pair_table,
+)
 from .wording import LEVEL, clearest, groups_named, named, shift_sentence, with_interval
 from ..core.display import in_a_list
 from ..core.errors import InputError, function
@@ -65,6 +73,7 @@ class TermQuestion(Question):
             replace(study, design=design, groups=levels), options, responses, spec, key, study.design, term
         )
 
+    @cached_property
     def result(self) -> TestResult:
         """The test of the term. Only one on columns is kept, since one on distances holds an n x n matrix."""
         products = self.responses.products
@@ -145,7 +154,10 @@ class TermQuestion(Question):
     def estimate(self, kind: str | None, level: float) -> DataFrame:
         found, is_small = self.intervals(level), self.spec.cells(self.key).sizes.min() < ROWS_FOR_OWN_CLIP
         rows = {"groups" if self.study.groups else "contrast": self.contrasts.names}
-        return interval_table(found, {**rows, "column": self.responses.columns().labels}, level, is_small)
+        found, notes = agreeing(found, 0.0, doubt_of(self.result), level)
+        table = interval_table(found, {**rows, "column": self.responses.columns().labels}, level, is_small)
+        table.attrs["notes"] += notes
+        return table
 
     def by_column(self, result: TestResult, kind: str | None, adjust: str) -> DataFrame:
         return column_table(_largest_contrasts(self), *self.column_test.by_column(), result, adjust)
@@ -201,7 +213,7 @@ def _pair(question: TermQuestion, key: Key, cells: dict[str, Any], rows: Ints, s
     responses, spec = question.responses.take(rows), question.spec.take(rows)
     study = Study(question.study.x.take(rows=rows), question.base.take(rows))
     own = TermQuestion.of(study, responses, spec, key, question.options)
-    result = own.result()
+    result = own.result
     if responses.block is None:
         return Pair(cells, result, None)
     c = own.column_test.column_statistics().argmax()

@@ -11,7 +11,7 @@ __all__ = ['COARSE', 'FEW_VALUES', 'MOSTLY_ONE_VALUE', 'ROWS_TO_TRY_A_SHAPE', 'U
            'ROWS_FOR_UNEQUAL_SPREADS', 'FADE', 'FEW_COLUMNS', 'GROUP_ROWS_FOR_WALD', 'UNITS_FOR_VARIANCE',
            'MOST_EFFECTS', 'LARGE_STRATUM', 'AMPLE', 'SHARED_COURSE', 'ROWS_FOR_RANKED_COVARIATE',
            'STRATA_FOR_EACH_SLOPE', 'WHOLE_STRATUM', 'NEAR_SHARE', 'OVERWHELMING_SHARE', 'NEAR_MARGIN', 'OTHER_SHARE',
-           'MOST_OTHER_EVIDENCE', 'ROWS_FOR_OWN_CLIP', 'UNITS_FOR_WELCH', 'UNITS_FOR_EACH_ESTIMATE',
+           'MOST_OTHER_EVIDENCE', 'ROWS_FOR_OWN_CLIP', 'UNITS_FOR_WELCH', 'CONFLICT', 'UNITS_FOR_EACH_ESTIMATE',
            'MOST_JOINT_ESTIMATES', 'HIGHEST_JOINT_LEVEL', 'ROWS_FOR_NORMAL_CHANCE', 'ROWS_FOR_GENTLER_WEIGHTS',
            'WEIGHTS_FADE', 'RIDGE_REACH', 'RIDGE_POWER', 'MOSTLY_WITHIN', 'ROWS_BEHIND_A_CURVE', 'ALL_PAIRS',
            'COMPARISONS', 'ROWS_FOR_DISTANCES', 'ROWS_FOR_MATRIX_CAUTION', 'SEARCH_COST', 'CHEAP_SEARCH',
@@ -58,6 +58,7 @@ OTHER_SHARE, MOST_OTHER_EVIDENCE = 0.6, 20  # distance covariance notices every 
 # %% ../../nbs/core/rules.ipynb #cbd72532
 ROWS_FOR_OWN_CLIP = 5  # a smaller group cannot tell its own spread, and takes that of all
 UNITS_FOR_WELCH = 4  # in each group of a pair; with fewer, the far tail of Welch's t is not to be trusted
+CONFLICT = 4  # times the level: a p-value past this contradicts an interval that excludes the null value
 UNITS_FOR_EACH_ESTIMATE = 3  # with fewer, the estimates' correlations are too uncertain to use
 MOST_JOINT_ESTIMATES = 300  # with more, allowing for them takes seconds and narrows little
 HIGHEST_JOINT_LEVEL = 0.995  # past this, too few of the normal draws lie in the tail
