@@ -632,6 +632,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                 'multindep_nb/design/design.py')},
             'multindep_nb.design.fit': { 'multindep_nb.design.fit._is_determined': ( 'design/fit.html#_is_determined',
                                                                                      'multindep_nb/design/fit.py'),
+                                         'multindep_nb.design.fit._rounding_notes': ( 'design/fit.html#_rounding_notes',
+                                                                                      'multindep_nb/design/fit.py'),
                                          'multindep_nb.design.fit._with_steps': ( 'design/fit.html#_with_steps',
                                                                                   'multindep_nb/design/fit.py'),
                                          'multindep_nb.design.fit.is_stepped': ('design/fit.html#is_stepped', 'multindep_nb/design/fit.py'),

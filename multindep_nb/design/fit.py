@@ -108,6 +108,20 @@ def _with_steps(study: Study) -> Study:
     return replace(study, design=design, notes=(*study.notes, note))
 
 # %% ../../nbs/design/fit.ipynb #db31a542
+def _rounding_notes(block: Block, design: Design) -> list[str]:
+    """A warning, if the covariates predict a column so closely that its rounding is much of what they leave."""
+    values = in_spreads(block.columns)[0].clip(-REACH, REACH)
+    gaps, left = np.diff(np.sort(values)), design.project(values).std(axis=1)
+    steps = np.where(gaps > 0, gaps, np.inf).min(axis=1)
+    rounded = np.flatnonzero((left < steps) & (2 * left < design.strata.centred(values).std(axis=1)))
+    if not len(rounded):
+        return []
+    return [
+        f"The covariates predict {block.describe(rounded)} to within one step of its values. Rounding then leaves a "
+        "pattern that no line removes, so the p-value may be too small; more digits would mend that."
+    ]
+
+
 def misfit_notes(block: Block, design: Design, ranked: Callable[[], Floats]) -> list[str]:
     """A warning, if the residuals, whose rank scores `ranked` gives, are plainly curved or fan-shaped in a covariate."""
     if not design.has_covariates:
@@ -126,7 +140,7 @@ def misfit_notes(block: Block, design: Design, ranked: Callable[[], Floats]) -> 
     units = len(design.units) if design.has_clusters else design.free_rows - 1
     pvalue = special.betainc(max(units - 1, 1) / 2, 0.5, max(1 - correlations.max() ** 2, 0))
     if pvalue * correlations.size >= PLAINLY:
-        return []
+        return _rounding_notes(block, design)
     cure = "take logarithms, or pass it in bands as " + option("strata")
     if shape < 2:
         cure = f"add its {('square', 'cube')[shape]} to " + option("given")

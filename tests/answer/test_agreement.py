@@ -120,3 +120,11 @@ def test_a_published_test_is_cited_and_a_trend_has_its_direction():
     rho = stats.spearmanr(data["age"], data["pain"] - 3 * data["age"]).statistic
     assert f"gait tends to fall as age rises, with a rank correlation of {rho:.2f} (" in answer.summary
     assert "Taskinen, Oja and Randles (2005)" in answer.methods and "own construction" not in answer.methods
+
+
+def test_rounded_columns_that_follow_a_covariate_get_a_note():
+    z, *noise = np.random.default_rng(0).normal(size=(3, 200))
+    x, y = 3 * z + 0.3 * np.array(noise)
+    for digits, is_noted in ((0, True), (1, False)):
+        answer = mi.independence_test(x.round(digits), y.round(digits), given=z, **FEW)
+        assert ("within one step" in " ".join(answer.notes)) == is_noted

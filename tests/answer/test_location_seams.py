@@ -104,12 +104,12 @@ def test_a_species_seen_twice_does_not_come_before_a_clear_change():
 
 
 def test_an_interval_does_not_exclude_zero_when_the_answer_finds_nothing():
-    x, groups = normal(1, 40, 400), np.arange(40) % 2
+    x, groups = normal(5, 40, 400), np.arange(40) % 2
     x -= np.where(groups[:, None], x[1::2].mean(axis=0), x[::2].mean(axis=0))  # so the sums find nothing
     x[:, 0] += 1.6 * groups
     answer = mi.location_test(x, groups, n_resamples=999)
     table = answer.estimate()
-    assert answer.pvalue > 0.05 and table["estimate"].iloc[0] < -1 and table["high"].iloc[0] == 0
+    assert answer.pvalue > 0.2 and table["estimate"].iloc[0] < -1 and table["high"].iloc[0] == 0
     assert "stretched" in table.attrs["notes"][-1]
     three = mi.location_test(x[:6, 0] + 20 * groups[:6], groups[:6])  # whose p-value cannot be under 0.1
     assert three.pvalue == 0.1 and three.estimate()["high"].item() < 0
