@@ -31,7 +31,7 @@ from ..core.names import Floats, Seed
 from ..core.results import is_bound
 from ..core.work import progress
 from ..design.design import Design, compared_in_words, in_words, level_of_comparison
-from ..design.fit import long_form_notes, set_aside
+from ..design.fit import long_form_notes, set_aside, skewness_notes
 from ..design.model_terms import centred_basis
 from ..design.specification import Specification
 from ..design.study import Study
@@ -60,6 +60,13 @@ def _with_spread(question: TermQuestion, distances: Callable[[], Floats]) -> tup
     return replace(question, spread_pvalue=result.pvalue), []
 
 
+def _centre_notes(study: Study, responses: Outcomes, spec: Specification) -> list[str]:
+    """A note on which centre is tested, if the cells of a model of factors are skewed and differ in spread."""
+    if responses.products is not None or len(spec.factors(spec.variables)) < len(spec.variables):
+        return []
+    return skewness_notes(replace(study, groups=spec.cells(spec.variables)))
+
+
 def term_answers(
     study: Study, responses: Outcomes, spec: Specification, options: Options, asker: str
 ) -> dict[str, Answer]:
@@ -71,6 +78,7 @@ def term_answers(
         return distances_to_fit(responses, centred_basis(columns, study.design.strata), study.design.strata)
 
     answers, shared = {}, [*dropped_note(study.x), *long_form_notes(study.x), *study.x.notes, *study.notes]
+    shared += _centre_notes(study, responses, spec)
     for key in progress(spec.terms, "terms"):
         try:
             question, more = _with_spread(

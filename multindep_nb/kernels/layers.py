@@ -9,16 +9,9 @@ __all__ = ['refitted']
 import numpy as np
 
 from .jit import Array, helper, kernel
+from .terms import dot
 
 # %% ../../nbs/kernels/layers.ipynb #35c9f1f2
-@helper
-def _inner(a: Array, b: Array) -> float:
-    total = 0.0
-    for i in range(len(a)):
-        total += a[i] * b[i]
-    return total
-
-
 @helper
 def _centre(column: Array, strata: Array, sizes: Array, sums: Array) -> None:
     if len(sizes) == 1:
@@ -40,7 +33,7 @@ def _centre(column: Array, strata: Array, sizes: Array, sums: Array) -> None:
 def _scale(columns: Array, start: int, stop: int, target: float) -> None:
     total = 0.0
     for c in range(len(columns)):
-        total += _inner(columns[c][start:stop], columns[c][start:stop])
+        total += dot(columns[c][start:stop], columns[c][start:stop])
     factor = np.sqrt(target / total) if total > 1e-16 else 0.0
     for c in range(len(columns)):
         layer = columns[c][start:stop]
@@ -68,7 +61,7 @@ def refitted(
                     column[i] = source[label[i]]
             for k in range(len(nuisance)):
                 direction = nuisance[k]
-                part = _inner(column, direction)
+                part = dot(column, direction)
                 for i in range(n):
                     column[i] -= part * direction[i]
         for c in range(0, q, width):

@@ -301,3 +301,11 @@ def test_one_wild_covariate_leaves_the_other_rows_adjusted():
     age[0] = 99
     assert mi.model_test(x, "arm + age", {"arm": arm, "age": age}, n_resamples=199)["arm"].pvalue > 0.05
     assert mi.location_test(x, arm, given=age, n_resamples=199).pvalue > 0.05
+
+
+def test_skewed_cells_of_unequal_spreads_get_a_note():
+    data = layout(n=243)
+    skewed = np.random.default_rng(0).lognormal(size=(240, 3)) - np.exp(0.5)
+    for stretch, is_noted in ((4, True), (1, False)):
+        x = skewed * np.where(data["a"] == "p", stretch, 1)[:, None]
+        assert ("mean and median" in " ".join(mi.model_test(x, "a * b", data, **FEW).notes)) == is_noted
