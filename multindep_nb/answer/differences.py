@@ -17,7 +17,6 @@ from .choice import adjusted_groups, compare_groups
 from .result import Question
 from multindep_nb.answer.tables import (
     Pair,
-    agreeing,
     column_table,
     doubt_of,
     interval_table,
@@ -33,7 +32,7 @@ from ..design.study import Study, checked
 from ..design.terms import Groups
 from ..design.units import fewest_units
 from ..location.columns import group_pvalues, group_ratios, signed_ratios
-from ..location.shifts import Intervals, Shifts, fit_shifts, least_t_pvalue, shift_intervals
+from ..location.shifts import Shifts, fit_shifts, least_t_pvalue, shift_intervals
 from ..location.signed import signed_pvalues, variance_ratios
 from ..null.pvalues import Options
 from ..null.step_down import Adjusted
@@ -60,17 +59,10 @@ class Located(Question):
     def fit(self) -> Shifts:
         return fit_shifts(self.study)
 
-    def intervals(self, level: float) -> tuple[Intervals, list[str]]:
-        """The estimates, with intervals that agree with the answer; and a note if any had to be stretched."""
-        found = shift_intervals(self.study, self.fit, level, self.options.seed)
-        return agreeing(found, self.null_value, self.doubt, level)
-
     def table(self, rows: dict[str, Sequence[str]], level: float, is_small: bool) -> DataFrame:
         """The table of `estimate`, indexed by every combination of the labels in `rows`."""
-        found, notes = self.intervals(level)
-        table = interval_table(found, rows, level, is_small)
-        table.attrs["notes"] += notes
-        return table
+        found = shift_intervals(self.study, self.fit, level, self.options.seed)
+        return interval_table(found, rows, level, is_small, self.null_value, self.doubt)
 
 # %% ../../nbs/answer/differences.ipynb #60bc7fff
 def _as_answered(result: TestResult) -> Adjusted:
@@ -138,11 +130,6 @@ class Difference(Located):
     def of(cls, study: Study, options: Options) -> Difference:
         assert study.groups is not None
         return cls(study, options, Groups(study.design, study.groups), Scored(study.x, study.design))
-
-    @cached_property
-    def scores(self) -> Floats:
-        """The rank score of each value."""
-        return self.scored.ranks
 
     def column_statistics(self) -> Floats:
         """How strongly each column tells the groups apart."""

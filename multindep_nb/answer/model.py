@@ -23,6 +23,7 @@ from multindep_nb.answer.wording import (
     METHOD_WORDS,
     pvalue_in_words,
     reference_in_words,
+    rows_tested,
     source_in_words,
 )
 from ..core.display import html_with_notes, in_a_list, paragraph, printable
@@ -238,9 +239,8 @@ def _summary(answers: dict[str, Answer], study: Study, responses: Outcomes) -> s
 def _methods(model: Model) -> str:
     answers, words, method = model._answers, in_words(model.study.design, model.n), METHOD_WORDS["term"]
     references = dict.fromkeys(reference_in_words(answer, model.options.seed) for answer in answers.values())
-    dropped = f", after {model.n_dropped:,} more were left out for missing values" if model.n_dropped else ""
     sentences = [
-        f"We fitted the model {model.formula} to {responses_named(model.responses)}, on {words.rows}{dropped}.",
+        f"We fitted the model {model.formula} to {responses_named(model.responses)}, on {rows_tested(words, model.n_dropped)}.",
         "Each term was tested after all those that do not contain it (type II), with no adjustment for their number.",
         f"The test {method.does}. {method.assumes}",
         *words.sentences,

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 # %% auto #0
 __all__ = ['ADJUSTMENTS', 'pvalue_table', 'largest_shifts', 'column_table', 'Pair', 'is_at_floor', 'pair_table', 'interval_table',
-           'doubt_of', 'agreeing']
+           'doubt_of']
 
 # %% ../../nbs/answer/tables.ipynb #ab2b4bf8
 def pvalue_table(
@@ -133,13 +133,22 @@ def pair_table(tests: dict[str, Callable[[], Pair]], least: float) -> DataFrame:
 
 # %% ../../nbs/answer/tables.ipynb #0f50f244
 def interval_table(
-    found: Intervals, rows: dict[str, Sequence[str]], level: float, is_small: bool
+    found: Intervals,
+    rows: dict[str, Sequence[str]],
+    level: float,
+    is_small: bool,
+    null: Floats | float,
+    doubt: float,
 ) -> DataFrame:
-    """Estimates with their intervals, indexed by every combination of the labels in `rows`."""
+    """Estimates with their intervals, indexed by every combination of the labels in `rows`.
+
+    `null` is the value tested, and `doubt` the p-value of that test, with which the intervals must agree.
+    """
     import pandas as pd
 
     from multindep_nb.core.frames import Estimates
 
+    found, stretched = _agreeing(found, null, doubt, level)
     index: pd.Index[Any] = pd.MultiIndex.from_product(list(rows.values()), names=list(rows))
     index = index if len(rows) > 1 else index.get_level_values(0)
     table = Estimates({"estimate": found.estimates, "low": found.low, "high": found.high}, index)
@@ -150,7 +159,7 @@ def interval_table(
     ]
     if is_small or (found.high - found.low <= 1e-9 * np.abs(found.estimates)).any():
         notes.append("A group is very small, or a column hardly varies in it; such intervals are rough.")
-    table.attrs["notes"] = notes
+    table.attrs["notes"] = notes + stretched
     return table
 
 # %% ../../nbs/answer/tables.ipynb #b19c0f38
@@ -159,7 +168,7 @@ def doubt_of(result: TestResult) -> float:
     return 0.0 if is_at_floor(result) else result.pvalue
 
 
-def agreeing(
+def _agreeing(
     found: Intervals, null: Floats | float, doubt: float, level: float
 ) -> tuple[Intervals, list[str]]:
     """The intervals, stretched to reach `null` if the test left much `doubt`; and a note if any was."""

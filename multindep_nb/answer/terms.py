@@ -17,7 +17,6 @@ import numpy as np
 from .result import Question
 from multindep_nb.answer.tables import (
     Pair,
-    agreeing,
     column_table,
     doubt_of,
     interval_table,
@@ -154,10 +153,8 @@ class TermQuestion(Question):
     def estimate(self, kind: str | None, level: float) -> DataFrame:
         found, is_small = self.intervals(level), self.spec.cells(self.key).sizes.min() < ROWS_FOR_OWN_CLIP
         rows = {"groups" if self.study.groups else "contrast": self.contrasts.names}
-        found, notes = agreeing(found, 0.0, doubt_of(self.result), level)
-        table = interval_table(found, {**rows, "column": self.responses.columns().labels}, level, is_small)
-        table.attrs["notes"] += notes
-        return table
+        labels = {**rows, "column": self.responses.columns().labels}
+        return interval_table(found, labels, level, is_small, 0.0, doubt_of(self.result))
 
     def by_column(self, result: TestResult, kind: str | None, adjust: str) -> DataFrame:
         return column_table(_largest_contrasts(self), *self.column_test.by_column(), result, adjust)

@@ -15,7 +15,7 @@ from ..core.inputs import Block
 from ..core.labels import Labels
 from ..core.names import ALL_TITLES, OWN_TESTS, Floats
 from ..core.results import TestResult, is_bound
-from ..design.design import Design, in_words
+from ..design.design import Design, Words, in_words
 from ..design.study import Study
 from ..location.shifts import Intervals
 from ..null.pvalues import Options
@@ -24,7 +24,7 @@ from ..null.rearrangements import Larger
 # %% auto #0
 __all__ = ['LEVEL', 'MOST_NAMED', 'METHOD_WORDS', 'named', 'level_named', 'groups_named', 'pvalue_in_words', 'sentence',
            'clearest', 'with_interval', 'shift_sentence', 'Method', 'source_in_words', 'reference_in_words',
-           'methods_paragraph']
+           'rows_tested', 'methods_paragraph']
 
 # %% ../../nbs/answer/wording.ipynb #edaa1486
 LEVEL = 0.05
@@ -206,14 +206,18 @@ def reference_in_words(result: TestResult, seed: int | np.random.SeedSequence) -
     return f"{source}, with seed {seed}"
 
 
+def rows_tested(words: Words, n_dropped: int) -> str:
+    """The rows that were tested, and how many were left out."""
+    if not n_dropped:
+        return words.rows
+    return f"{words.rows}, after {n_dropped:,} more were left out for missing values"
+
+
 def methods_paragraph(result: TestResult, study: Study, subject: str, called: str, options: Options) -> str:
     """A paragraph for a methods section, on a test for `subject` that was made by the function `called`."""
     method, words = METHOD_WORDS[result.test], in_words(study.design, result.n)
-    dropped = (
-        f", after {result.n_dropped:,} more were left out for missing values" if result.n_dropped else ""
-    )
     sentences = [
-        f"We tested for {subject} by the {_title(result)} test, on {words.rows}{dropped}.",
+        f"We tested for {subject} by the {_title(result)} test, on {rows_tested(words, result.n_dropped)}.",
         f"The test {method.does}. {method.assumes}",
         *words.sentences,
         f"The statistic was {result.statistic:.5g}, and its p-value was found {reference_in_words(result, options.seed)}.",

@@ -16,7 +16,12 @@ from scipy import special
 from ..core.errors import InputError, LimitError, function, option
 from ..core.names import Floats, Ints, Seed
 from ..core.results import TestResult, documented
-from ..core.rules import FEW_COLUMNS, ROWS_FOR_UNEQUAL_SPREADS
+from multindep_nb.core.rules import (
+    FEW_COLUMNS,
+    GROUP_ROWS_WHEN_SAFE,
+    ROWS_FOR_UNEQUAL_SPREADS,
+    ROWS_WHEN_SAFE,
+)
 from ..core.ties import column_ranks
 from ..design.adjust import check_varies
 from ..design.study import Study, read_study
@@ -32,7 +37,7 @@ from ..null.pvalues import Plan, Statistic, refer
 from ..scores.columns import Scored
 
 # %% auto #0
-__all__ = ['MAX_STORED', 'MAX_EFFECTS', 'ROWS_WHEN_SAFE', 'GROUP_ROWS_WHEN_SAFE', 'wald_test', 'brunner_munzel_test']
+__all__ = ['MAX_STORED', 'MAX_EFFECTS', 'wald_test', 'brunner_munzel_test']
 
 # %% ../../nbs/location/brunner_munzel.ipynb #92f5fc7a
 MAX_STORED = 2e7  # signs that are kept between permutations, 160 MB
@@ -143,10 +148,6 @@ def wald_test(study: Study, method: str, n_resamples: int, rng: Seed) -> TestRes
     return replace(result, _chance=result.effect_size * f / w[0] if w[0] > 0 else None)
 
 # %% ../../nbs/location/brunner_munzel.ipynb #ad3f03f3
-ROWS_WHEN_SAFE = 5  # for each column: enough if the columns are few, or no group is small
-GROUP_ROWS_WHEN_SAFE = 2  # for each column: a group with as many is not small
-
-
 def _can_standardize(rows: int, p: int, smallest: int) -> bool:
     """Whether there are enough rows to standardize p columns, when the `smallest` group may be the most spread."""
     is_safe = p <= FEW_COLUMNS or smallest >= GROUP_ROWS_WHEN_SAFE * p
